@@ -1,0 +1,1 @@
+"""Dictionaries of spectral atoms, their labels, and how they sound."""

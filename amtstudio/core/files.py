@@ -1,0 +1,56 @@
+"""Writing files so that a failure never damages what was there."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from amtstudio.core.errors import FileError
+
+ASSETS = Path(__file__).parent.parent / "assets"
+
+
+def os_cause(error: OSError) -> str:
+    """The system's reason for a failure, worded to follow a colon."""
+    cause = error.strerror or str(error)
+    return cause[:1].lower() + cause[1:]
+
+
+@contextmanager
+def atomic_write(path: Path) -> Iterator[BinaryIO]:
+    """Yield a binary file that replaces `path` only once it is whole and on the disk."""
+    # Write through a link, so that the link survives.
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
+    try:
+        if target.is_dir():
+            raise FileError(f"Cannot write {path}: it is a folder.")
+        if target.exists() and not target.is_file():
+            raise FileError(f"Cannot write {path}: it is not an ordinary file.")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise FileError(f"Cannot write {path}: the file is read-only.")
+        if not target.parent.is_dir():
+            raise FileError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+        with draft.open("x+b") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise FileError(f"Cannot write {path}: {os_cause(error)}.") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def same_file(first: Path, second: Path) -> bool:
+    """Whether two paths name one file, through links too. Neither has to exist."""
+    try:
+        return first.samefile(second)
+    except OSError:
+        return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))

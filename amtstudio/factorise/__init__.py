@@ -1,0 +1,1 @@
+"""The one update loop, with its divergences and penalties."""

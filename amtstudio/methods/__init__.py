@@ -1,0 +1,1 @@
+"""The transcription methods, one module each; `registry` lists them."""

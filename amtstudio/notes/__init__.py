@@ -1,0 +1,1 @@
+"""From activations to notes, and from notes to files."""

@@ -1,0 +1,1 @@
+"""Time-frequency transforms, their axes, and the tuning estimate."""
