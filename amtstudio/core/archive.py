@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
@@ -73,6 +72,16 @@ class ArchiveFormat:
             raise FileError(
                 f"Cannot open {path}: it is damaged, or is not an AMT Studio {self.noun}."
             ) from error
+
+    def recognises(self, path: Path) -> bool:
+        """Whether a file is of this format, whatever its name."""
+        try:
+            if not path.is_file():
+                return False
+            with zipfile.ZipFile(path) as archive, archive.open(_MANIFEST) as member:
+                return f'"{self._identifier}"'.encode() in member.read(256)
+        except (OSError, *_DAMAGE):
+            return False
 
     @property
     def _too_large(self) -> str:

@@ -14,3 +14,18 @@ def true_runs(mask: Bools) -> tuple[Ints, Ints]:
     """The starts and the exclusive ends of each run of True in a one-dimensional mask."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return edges[::2], edges[1::2]
+
+
+def running_maximum(values: Floats, reach: int) -> Floats:
+    """The greatest value within `reach` places of each, in about log2(reach) passes."""
+    result, width = np.pad(values, reach, "edge"), 1
+    while width < 2 * reach + 1:
+        step = min(width, 2 * reach + 1 - width)
+        result, width = np.maximum(result[step:], result[:-step]), width + step
+    return result
+
+
+def running_mean(values: Floats, reach: int) -> Floats:
+    """The mean within `reach` places of each, with the end values carried on."""
+    sums = np.cumsum(np.pad(values, (reach + 1, reach), "edge"), dtype=float)
+    return ((sums[2 * reach + 1 :] - sums[: -2 * reach - 1]) / (2 * reach + 1)).astype(values.dtype)

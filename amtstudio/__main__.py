@@ -1,0 +1,5 @@
+import sys
+
+from amtstudio.cli import main
+
+sys.exit(main())

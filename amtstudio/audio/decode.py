@@ -1,0 +1,157 @@
+"""Any local audio or video file to a mono Recording."""
+
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import soxr
+
+from amtstudio.audio.readers import Reader, Undecodable, readers_for
+from amtstudio.audio.recording import Recording
+from amtstudio.core.arrays import Floats
+from amtstudio.core.errors import FileError, LimitError, SettingError
+from amtstudio.core.files import os_cause
+from amtstudio.core.parallel import blocks, checkpoint
+
+CHANNELS = ("both", "left", "right")
+MAX_HOURS = 3
+MIN_RATE = 2000
+# No method listens above 24 kHz, so higher rates would only take memory.
+MAX_RATE = 48000
+# Far above any real sample; a float file may exceed 1, but this is corruption.
+_WILD_SAMPLE = 1e10
+
+
+def load_audio(path: str | PathLike[str], *, channel: str = "both") -> Recording:
+    """Decode a file, telling its format from its content. Raises FileError or LimitError."""
+    if channel not in CHANNELS:
+        raise SettingError(f"channel must be one of {', '.join(CHANNELS)}, not {channel!r}.")
+    if "://" in str(path) or str(path).lower().startswith(("http:", "https:")):
+        raise FileError(f"Cannot read {path}: only files on this computer can be opened, not web addresses.")
+    path = Path(path)
+    try:
+        _check_is_file(path)
+        cause = ""
+        for reader in readers_for(path):
+            try:
+                return _decode(reader, path, channel)
+            except Undecodable as refusal:
+                cause = cause if refusal.vague and cause else str(refusal)
+    except OSError as error:
+        cause = os_cause(error)
+    except Undecodable as refusal:
+        cause = str(refusal)
+    raise FileError(f"Cannot read {path}: {cause}.")
+
+
+def _check_is_file(path: Path) -> None:
+    if path.is_dir():
+        raise Undecodable("it is a folder")
+    if not path.exists():
+        raise Undecodable("there is no such file")
+    if not path.is_file():
+        raise Undecodable("it is not an ordinary file")
+    if path.stat().st_size == 0:
+        raise Undecodable("the file is empty")
+
+
+def _decode(reader: Reader, path: Path, channel: str) -> Recording:
+    mixer = _Mixer(channel)
+    samples, rate = _collect(reader, mixer, path)
+    if (signs := mixer.better_signs()) is not None:
+        del samples
+        mixer = _Mixer(channel, signs)
+        samples, rate = _collect(reader, mixer, path)
+    if not len(samples):
+        raise Undecodable("it holds no sound", vague=True)
+
+    # A constant offset would click at both ends, and overs would clip in playback.
+    samples -= np.float32(
+        sum(float(samples[part].sum()) for part in blocks(len(samples), 2**20)) / len(samples)
+    )
+    if (peak := max(samples.max(), -samples.min())) > 1:
+        samples /= peak
+    warnings = []
+    if reader.damage:
+        warnings.append(
+            f"{path.name} {reader.damage}; the {len(samples) / rate:.1f} s that could be read are used."
+        )
+    if mixer.invalid:
+        warnings.append(
+            f"{path.name} has {mixer.invalid} damaged samples (NaN or infinite), which were filled in."
+        )
+    return Recording(samples, rate, path, channel, tuple(warnings))
+
+
+def _collect(reader: Reader, mixer: "_Mixer", path: Path) -> tuple[Floats, int]:
+    with reader.open() as stream:
+        if stream.rate < MIN_RATE:
+            raise Undecodable(f"its sample rate of {stream.rate} Hz is too low to hold music")
+        rate = min(stream.rate, MAX_RATE)
+        _check_length(path, stream.seconds)
+        samples, filled = np.empty(int(stream.seconds * rate) + rate, np.float32), 0
+        for chunk in _at_rate(map(mixer.mix, stream.chunks), stream.rate, rate):
+            checkpoint()
+            if filled + len(chunk) > len(samples):
+                _check_length(path, (filled + len(chunk)) / rate)
+                samples.resize(int(1.125 * (filled + len(chunk))), refcheck=False)  # in place, where it can
+            samples[filled : filled + len(chunk)] = chunk
+            filled += len(chunk)
+    samples.resize(filled, refcheck=False)
+    return samples, rate
+
+
+def _check_length(path: Path, seconds: float) -> None:
+    if seconds > MAX_HOURS * 3600 + 1:
+        raise LimitError(
+            f"Cannot read {path}: it is longer than the limit of {MAX_HOURS} hours, so split it first."
+        )
+
+
+def _at_rate(chunks: Iterator[Floats], rate: int, new_rate: int) -> Iterator[Floats]:
+    if rate == new_rate:
+        yield from chunks
+        return
+    resampler = soxr.ResampleStream(rate, new_rate, 1)
+    yield from map(resampler.resample_chunk, chunks)
+    yield resampler.resample_chunk(np.empty(0, np.float32), last=True)
+
+
+class _Mixer:
+    """Mixes channels down, and notices when they cancel each other."""
+
+    def __init__(self, channel: str, signs: Floats | None = None) -> None:
+        self._channel = channel
+        self._signs = signs
+        self._covariance: Floats | None = None
+        self.invalid = 0
+
+    def mix(self, chunk: Floats) -> Floats:
+        """(samples, channels) to (samples,)."""
+        if not (chunk.max() < _WILD_SAMPLE and chunk.min() > -_WILD_SAMPLE):
+            self._fill_in(chunk)
+        channels = chunk.shape[1]
+        if channels == 1 or self._channel != "both":
+            return np.ascontiguousarray(chunk[:, min(channels - 1, int(self._channel == "right"))])
+        probe = chunk[::16] - chunk[::16].mean(axis=0)
+        covariance = (probe.T @ probe).astype(float)
+        self._covariance = covariance if self._covariance is None else self._covariance + covariance
+        signs = np.ones(channels) if self._signs is None else self._signs
+        return chunk @ (signs / channels).astype(np.float32)
+
+    def better_signs(self) -> Floats | None:
+        """Polarities under which the channels add up, if as they stand they mostly cancel."""
+        if self._covariance is None:
+            return None
+        signs = np.where(self._covariance[np.argmax(np.diag(self._covariance))] < 0, -1.0, 1.0)
+        return signs if signs @ self._covariance @ signs > 3 * max(self._covariance.sum(), 0) else None
+
+    def _fill_in(self, chunk: Floats) -> None:
+        for column in chunk.T:
+            good = np.abs(column) < _WILD_SAMPLE
+            self.invalid += int((~good).sum())
+            if good.any():
+                column[~good] = np.interp(np.flatnonzero(~good), np.flatnonzero(good), column[good])
+            else:
+                column[:] = 0

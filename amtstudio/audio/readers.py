@@ -1,0 +1,220 @@
+"""The two decoders. Both are handed an open file, never a name that they could take for an address."""
+
+import struct
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+
+from amtstudio.core.arrays import Floats
+
+_CHUNK = 2**16
+_CUT_OFF = "is cut off before its end"
+_DAMAGED = "is damaged or cut off"
+_NOT_AUDIO = "it is not audio or video in a known format"
+_SOUNDFILE_MAGIC = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b"fLaC", b"caff", b".snd")
+# FFmpeg's other demuxers include playlists and scripts, which open further files and connections.
+_CONTAINERS = (
+    "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,eac3,flac,flv,loas,matroska,mov,mp3,mpc,mpc8,mpeg,mpegts,"
+    "mxf,ogg,rm,tak,truehd,tta,voc,w64,wav,wv"
+)
+_IMPOSTORS = {
+    (b"<!doctype html", b"<html", b"<head", b"<body"): "it is a web page, not audio, so download it again",
+    (
+        b"#extm3u",
+        b"[playlist]",
+        b"ffconcat",
+        b"<asx",
+        b"<mpd",
+        b"v=0",
+        b"[internetshortcut]",
+        b"http:",
+        b"https:",
+    ): ("it is a playlist or a link, not audio, and only the audio files themselves can be opened"),
+    (b"mthd",): "it is already a MIDI file, not a recording",
+}
+
+
+class Undecodable(Exception):
+    """Why a file is not audio, worded to follow a colon. A vague cause gives way to an earlier one."""
+
+    def __init__(self, cause: str, *, vague: bool = False) -> None:
+        super().__init__(cause)
+        self.vague = vague
+
+
+class Stream(NamedTuple):
+    rate: int
+    seconds: float  # as far as the header can be trusted; 0 if unknown
+    chunks: Iterator[Floats]  # (samples, channels) float32, none empty
+
+
+class Reader(ABC):
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.damage = ""  # known once the stream has been read; worded to follow the file's name
+
+    @abstractmethod
+    def open(self) -> AbstractContextManager[Stream]: ...
+
+
+def readers_for(path: Path) -> list[Reader]:
+    """The decoders worth trying, best first."""
+    with path.open("rb") as file:
+        head = file.read(512)
+    text = head.removeprefix(b"\xef\xbb\xbf").lstrip().lower()
+    for starts, cause in _IMPOSTORS.items():
+        if text.startswith(starts):
+            raise Undecodable(cause)
+    # libsndfile silently drops parts of some MP3s and of chained Ogg files, so those go to FFmpeg.
+    if head.startswith(_SOUNDFILE_MAGIC):
+        return [_SoundfileReader(path), _FfmpegReader(path)]
+    return [_FfmpegReader(path)]
+
+
+def _is_cut_off(path: Path) -> bool:
+    """Whether a WAV, AIFF or Ogg file ends before its own structure says that it should."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        magic = file.read(12)[:4]
+        if magic == b"OggS":
+            file.seek(max(0, size - 2**17))
+            tail = file.read()
+            page = tail[tail.rfind(b"OggS\0") :]
+            return len(page) < 27 or len(page) < 27 + page[26] + sum(page[27 : 27 + page[26]])
+        order = {b"RIFF": "<", b"RIFX": ">", b"FORM": ">"}.get(magic)
+        while order and len(header := file.read(8)) == 8:
+            name, length = struct.unpack(f"{order}4sI", header)
+            if name in (b"data", b"SSND"):
+                # Programs that write to a pipe put a huge number here for "unknown".
+                return length < 0x7FFF0000 and file.tell() + length > size + 1
+            file.seek(length + length % 2, 1)
+    return False
+
+
+class _SoundfileReader(Reader):
+    @contextmanager
+    def open(self) -> Iterator[Stream]:
+        import soundfile
+
+        self.damage = _CUT_OFF if _is_cut_off(self.path) else ""
+        try:
+            with self.path.open("rb") as file, soundfile.SoundFile(file.fileno(), closefd=False) as sound:
+                if sound.frames > 2**60:
+                    raise Undecodable("its length is unknown", vague=True)
+                yield Stream(sound.samplerate, sound.frames / sound.samplerate, self._chunks(sound))
+        except soundfile.SoundFileError as error:
+            raise Undecodable("it is damaged, or is not audio") from error
+
+    @staticmethod
+    def _chunks(sound: Any) -> Iterator[Floats]:
+        while len(chunk := sound.read(_CHUNK, "float32", always_2d=True)):
+            yield chunk
+
+
+def _refuse_other_files(*_: object) -> NoReturn:
+    raise PermissionError("only the chosen file may be read")
+
+
+class _Unnamed:
+    """A file without its name, so that FFmpeg judges by content alone."""
+
+    def __init__(self, file: Any) -> None:
+        self.read, self.tell, self._file = file.read, file.tell, file
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        try:
+            return self._file.seek(offset, whence)
+        except (OSError, ValueError):
+            return -1
+
+
+class _FfmpegReader(Reader):
+    @contextmanager
+    def open(self) -> Iterator[Stream]:
+        import av
+
+        self.damage = _CUT_OFF if _is_cut_off(self.path) else ""
+        options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
+        try:
+            with (
+                self.path.open("rb") as file,
+                av.open(
+                    _Unnamed(file),
+                    "r",
+                    options=options,
+                    io_open=_refuse_other_files,
+                    metadata_errors="replace",
+                ) as container,
+            ):
+                stream: Any = container.streams.best("audio")
+                if stream is None:
+                    raise Undecodable("it has no sound track")
+                if stream.codec_context is None or not stream.codec_context.sample_rate:
+                    raise Undecodable("its sound is damaged, or in a format that cannot be decoded")
+                # The length of a bare stream is a guess from its first bit rate.
+                indexed = container.format.name not in ("mp3", "aac", "mpeg", "mpegts", "wav")
+                seconds = float(stream.duration * stream.time_base) if indexed and stream.duration else 0.0
+                rate = stream.codec_context.sample_rate
+                yield Stream(rate, max(seconds, 0.0), self._chunks(container, stream, rate, seconds))
+        except av.FFmpegError as error:
+            raise Undecodable(_NOT_AUDIO, vague=True) from error
+
+    def _chunks(self, container: Any, stream: Any, rate: int, promised: float) -> Iterator[Floats]:
+        pieces: list[Floats] = []
+        total = held = 0
+        for frame in _in_one_format(self._frames(container, stream), rate):
+            pieces.append(frame.to_ndarray().reshape(frame.samples, -1))
+            total, held = total + frame.samples, held + frame.samples
+            if held >= _CHUNK:
+                yield np.concatenate(pieces)
+                pieces, held = [], 0
+        if held:
+            yield np.concatenate(pieces)
+        if not self.damage and total / rate < (promised or self._mp3_length(container)) - 0.5:
+            self.damage = _CUT_OFF
+
+    def _mp3_length(self, container: Any) -> float:
+        """The length of an MP3 that has a header to state it; otherwise 0."""
+        if container.format.name != "mp3" or not container.duration:
+            return 0.0
+        with self.path.open("rb") as file:
+            head = file.read(2**16)
+        return container.duration / 1e6 if b"Xing" in head or b"Info\0\0\0" in head else 0.0
+
+    def _frames(self, container: Any, stream: Any) -> Iterator[Any]:
+        import av
+
+        failures = 0
+        try:
+            for packet in container.demux(stream):
+                try:
+                    yield from packet.decode()
+                except av.FFmpegError:
+                    failures += 1
+        except (av.FFmpegError, IndexError):
+            self.damage = _DAMAGED
+        # The tags between joined MP3s fail to decode, and are no damage.
+        if failures > (2 if container.format.name == "mp3" else 0):
+            self.damage = _DAMAGED
+
+
+def _in_one_format(frames: Iterator[Any], rate: int) -> Iterator[Any]:
+    """Interleaved float frames at one rate and layout, although joined files may change both."""
+    import av
+
+    resampler, layout, current = None, None, None
+    for frame in frames:
+        layout = layout or frame.layout
+        setup = (frame.format.name, frame.layout.name, frame.sample_rate)
+        if resampler is None or setup != current:
+            if resampler is not None:
+                yield from resampler.resample(None)
+            resampler, current = av.AudioResampler("flt", layout, rate), setup
+        frame.pts = None
+        yield from resampler.resample(frame)
+    if resampler is not None:
+        yield from resampler.resample(None)

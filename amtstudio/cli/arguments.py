@@ -1,0 +1,80 @@
+"""The commands and their flags."""
+
+import argparse
+
+from amtstudio.core.version import VERSION
+
+_COMMANDS = {
+    "transcribe": "turn recordings into MIDI, CSV or a project",
+    "export": "write a saved project as MIDI or CSV",
+    "learn": "learn a dictionary from your own instrument",
+    "methods": "list the methods, or one method's settings",
+    "lessons": "list the lessons",
+}
+
+
+def parse(argv: list[str]) -> argparse.Namespace:
+    if argv and argv[0] in _COMMANDS:
+        parser = _command_parser(argv[0])
+        return parser.parse_intermixed_args(argv[1:], argparse.Namespace(command=argv[0]))
+    parser = argparse.ArgumentParser(
+        "amtstudio",
+        description="Turns a recording into MIDI and shows how. With no command, opens the window.",
+        epilog="commands (each has its own --help):\n"
+        + "\n".join(f"  {name:12}{text}" for name, text in _COMMANDS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    opening = parser.add_mutually_exclusive_group()
+    opening.add_argument("file", nargs="?", metavar="FILE", help="a recording or a project to open")
+    opening.add_argument("--demo", action="store_true", help="open the demo piece")
+    opening.add_argument("--lesson", metavar="NAME", help="start a lesson, by its name or its file")
+    parser.add_argument("--version", action="version", version=f"AMT Studio {VERSION}")
+    return parser.parse_args(argv, argparse.Namespace(command="window"))
+
+
+def _command_parser(command: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        f"amtstudio {command}", description=_COMMANDS[command], allow_abbrev=False
+    )
+    add = parser.add_argument
+    if command == "transcribe":
+        add("files", nargs="+", metavar="FILE")
+        add("-o", "--output", required=True, metavar="OUT", help="a .mid, .csv or .amtproj file, or a folder")
+        add("--method", default="auto", metavar="NAME", help="see `amtstudio methods` (default: auto)")
+        add("--set", action="append", default=[], metavar="KEY=VALUE", help="see `amtstudio methods NAME`")
+        add("--instruments", metavar="A,B", help="the instruments that play, such as violin,bassoon")
+        add("--dictionary", metavar="FILE", help="an .amtdict file, for auto or templates")
+        add("--channel", default="both", choices=("both", "left", "right"))
+        add("--start", type=float, metavar="SECONDS", help="transcribe from here")
+        add("--end", type=float, metavar="SECONDS", help="and up to here")
+    elif command == "export":
+        add("project", metavar="PROJECT")
+        add("-o", "--output", required=True, metavar="OUT", help="a .mid or .csv file, or a folder")
+        add("--track", action="append", metavar="NAME", help="only this track; may be repeated")
+    elif command == "learn":
+        add(
+            "sources",
+            nargs="+",
+            metavar="FILE_OR_FOLDER",
+            help="single notes (060.flac, C#4.wav), or a slow scale",
+        )
+        add("-o", "--output", required=True, metavar="NAME.amtdict")
+        add("--tuning", type=float, metavar="HZ", help="the instrument's A4, if it is far from 440")
+    elif command == "methods":
+        add("name", nargs="?", metavar="NAME", help="show this method's settings and presets")
+    if command in ("transcribe", "export"):
+        add("--grid", action="store_true", help="write a tempo map under which the notes fall on the beats")
+        add(
+            "--quantise",
+            metavar="DIVISION",
+            help="move the notes to the nearest 1/4, 1/8, '1/8 triplet', 1/16...",
+        )
+        add(
+            "--strength",
+            type=float,
+            default=100.0,
+            metavar="PERCENT",
+            help="how far to quantise (default: 100)",
+        )
+    return parser

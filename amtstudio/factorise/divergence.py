@@ -1,0 +1,77 @@
+"""The beta-divergence, and the two parts of its gradient."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from amtstudio.core.arrays import Floats
+
+
+class GradientParts(NamedTuple):
+    """The gradient with respect to the model is `positive - negative`. None stands for all ones."""
+
+    negative: Floats  # data * model ** (beta - 2)
+    positive: Floats | None  # model ** (beta - 1)
+
+
+def beta_divergence(data: Floats, model: Floats, beta: float) -> float:
+    """The definition, in float64. The loop gets the same figure more cheaply from `fit_from_parts`."""
+    x, v = data.astype(float), model.astype(float)
+    if beta == 0:
+        return float(np.sum(x / v - np.log(x / v) - 1))
+    if beta == 1:
+        return float(np.sum(x * np.log(x / v) - x + v))
+    return float(np.sum(x**beta + (beta - 1) * v**beta - beta * x * v ** (beta - 1)) / (beta * (beta - 1)))
+
+
+def power(values: Floats, exponent: float, out: Floats | None = None) -> Floats:
+    """`values ** exponent` for positive values, by routes several times faster than np.power."""
+    if exponent == 0.5:
+        return np.sqrt(values, out=out)
+    result = np.log(values, out=out)
+    result *= exponent
+    return np.exp(result, out=result)
+
+
+def gradient_parts(data: Floats, model: Floats, beta: float, scratch: tuple[Floats, Floats]) -> GradientParts:
+    """Both parts, written into the scratch arrays."""
+    negative, positive = scratch
+    if beta == 2:
+        return GradientParts(data, model)
+    if beta == 1:
+        return GradientParts(np.divide(data, model, out=negative), None)
+    if beta == 0:
+        np.divide(1, model, out=positive)
+        np.multiply(data, positive, out=negative)
+    else:
+        np.divide(data, model, out=negative)
+        if beta == 0.5:
+            np.divide(1, np.sqrt(model, out=positive), out=positive)
+        else:
+            power(model, beta - 1, out=positive)
+    negative *= positive
+    return GradientParts(negative, positive)
+
+
+def data_term(data: Floats, beta: float) -> float:
+    """The part of the divergence that the model does not change."""
+    if beta == 0:
+        return -float(np.log(data).sum(dtype=float)) - data.size
+    if beta == 1:
+        return -float(data.sum(dtype=float))
+    return float(power(data, beta).sum(dtype=float)) / (beta * (beta - 1))
+
+
+def fit_from_parts(data: Floats, model: Floats, parts: GradientParts, beta: float) -> float:
+    """The divergence less `data_term`. For beta 0 and 1 it overwrites `model`, which the parts outlive."""
+    if parts.positive is None:  # sum(x log(x / v) + v)
+        total = float(model.sum())
+        return total + _dot(data, np.log(parts.negative, out=model))
+    weighted_data = _dot(parts.negative, model)  # sum(x * v ** (beta - 1))
+    if beta == 0:
+        return weighted_data + float(np.log(model, out=model).sum())
+    return _dot(parts.positive, model) / beta - weighted_data / (beta - 1)
+
+
+def _dot(first: Floats, second: Floats) -> float:
+    return float(np.dot(first.ravel(), second.ravel()))

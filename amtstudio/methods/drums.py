@@ -1,0 +1,90 @@
+"""FitzGerald, Cranitch and Coyle 2005, section 2: drums from prior subspaces."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from amtstudio.atoms.dictionary import unit_columns
+from amtstudio.atoms.drum_priors import drum_dictionary
+from amtstudio.atoms.labels import Label
+from amtstudio.core.parameters import parameter
+from amtstudio.core.pitch import CONCERT_A
+from amtstudio.factorise.loop import MultiplicativeAtoms, Phase
+from amtstudio.factorise.penalties import L1
+from amtstudio.factorise.starts import random_activations
+from amtstudio.methods import knobs
+from amtstudio.methods.base import Method, Start
+from amtstudio.notes.pickers.base import Picker
+from amtstudio.notes.pickers.hits import HitPicker
+from amtstudio.spectra.spectrogram import Spectrogram
+from amtstudio.spectra.transform import Transform
+
+WINDOW, BPS, ETA, FREE0, BETA = 2048, 1, 0.3, 0.1, 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drums(Method):
+    name = "drums"
+    title = "Drums"
+    summary = "Kick, snare and hi-hat from built-in spectra (FitzGerald, Cranitch and Coyle)"
+    presets: ClassVar = {"paper": {"adapt": 0, "free_atoms": 0, "iterations": 50}}
+
+    adapt: int = parameter(
+        10, "Adapt to the kit", "Iterations, at the end, in which the priors move towards this kit. 0 keeps them fixed.",
+        limits=(0, 200),
+    )  # fmt: skip
+    free_atoms: int = parameter(
+        0,
+        "Free atoms",
+        "Atoms learned from the recording, to absorb toms, cymbals and other instruments.",
+        limits=(0, 64),
+    )
+    iterations: int = knobs.iterations(30)
+    update: str = parameter(
+        "nmf", "Update rule", "nmf minimises the KL divergence; nnsc the squared error, with a penalty for sparsity.",
+        choices=("nmf", "nnsc"), advanced=True,
+    )  # fmt: skip
+    sparsity: float = parameter(
+        0.5,
+        "Sparsity",
+        "For the nnsc rule: how strongly silence is preferred.",
+        limits=(0, 100),
+        symbol="λ",
+        advanced=True,
+    )
+    seed: int = knobs.seed()
+    tuning: float | None = CONCERT_A  # drums have none, so it is no setting here
+
+    @property
+    def divergence(self) -> float:
+        return BETA if self.update == "nmf" else 2.0
+
+    def transform(self) -> Transform:
+        return Transform("erb", 44100, hop=441, window=WINDOW, bins_per_semitone=BPS)
+
+    def atom_count(self) -> int:
+        return 3 + self.free_atoms
+
+    def pickers(self) -> Mapping[str, Picker]:
+        return {"hits": HitPicker()}
+
+    def start(self, spectrogram: Spectrogram) -> Start:
+        random = np.random.default_rng(self.seed)
+        free = unit_columns(random.random((spectrogram.transform.bins, self.free_atoms)) + 0.5)
+        dictionary = drum_dictionary(spectrogram.transform).extended(
+            free, [Label.unpitched()] * self.free_atoms
+        )
+        activations = random_activations(spectrogram.values, dictionary.atoms, random)
+        activations[3:] *= FREE0
+        return Start(dictionary, activations)
+
+    def phases(self, start: Start) -> list[Phase]:
+        penalties = (L1(self.sparsity),) if self.update == "nnsc" else ()
+        free = np.array([label.drum is None for label in start.dictionary.labels])
+        learn = MultiplicativeAtoms(norm=2, only=free) if free.any() else None
+        phases = [Phase("decomposition", self.iterations, penalties, learn=learn)]
+        if self.adapt:
+            phases.append(Phase("adaptation", self.adapt, penalties, learn=MultiplicativeAtoms(ETA, norm=2)))
+        return phases

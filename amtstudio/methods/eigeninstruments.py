@@ -1,0 +1,217 @@
+"""Grindlay and Ellis 2009: subspace NMF over eigeninstruments."""
+
+from collections import deque
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from amtstudio.atoms.dictionary import Dictionary
+from amtstudio.atoms.instruments import (
+    BASIS_TRANSFORM,
+    Eigenbasis,
+    Instrument,
+    find_instrument,
+    shipped_basis,
+)
+from amtstudio.atoms.labels import Label
+from amtstudio.core.arrays import Floats
+from amtstudio.core.errors import SettingError
+from amtstudio.core.note import Track
+from amtstudio.core.parameters import parameter
+from amtstudio.core.pitch import LOWEST_KEY
+from amtstudio.factorise.loop import Phase
+from amtstudio.factorise.model import TINY, AtomGradient, Factorisation
+from amtstudio.factorise.penalties import Groups, OneAtATime
+from amtstudio.factorise.starts import random_activations
+from amtstudio.methods import knobs
+from amtstudio.methods.base import PitchedMethod, Start
+from amtstudio.notes.parts import Part, PartPicker
+from amtstudio.notes.pickers.base import Picker
+from amtstudio.notes.pickers.threshold import ThresholdPicker
+from amtstudio.spectra.spectrogram import Spectrogram
+from amtstudio.spectra.transform import Transform
+
+MAX_SOURCES = 6
+_UNNAMED_RANGE = range(28, 101)
+# Restarts are compared on a sample of the frames, after a few iterations.
+_TRIAL_FRAMES = 500
+_TRIAL_ITERATIONS = 15
+
+
+class SubspaceUpdate:
+    """Equation 7, then equation 4: the atoms move only as the weights B move them."""
+
+    def __init__(
+        self,
+        basis: Eigenbasis,
+        labels: Sequence[Label],
+        sources: Sequence[str],
+        weights: Floats,
+        exponent: float = 1.0,
+    ) -> None:
+        self._weights, self._exponent = weights, exponent
+        self._atoms = [
+            [k for k, label in enumerate(labels) if label.note and label.track == name] for name in sources
+        ]
+        keys = [[(labels[k].note or 0) - LOWEST_KEY for k in atoms] for atoms in self._atoms]
+        self._spectra = [np.ascontiguousarray(basis.spectra[:, each]) for each in keys]
+
+    def __call__(self, model: Factorisation, gradient: AtomGradient) -> None:
+        positive = np.broadcast_to(gradient.positive, gradient.negative.shape)
+        scales = np.ones(model.atoms.shape[1], np.float32)
+        for weights, atoms, spectra in zip(self._weights.T, self._atoms, self._spectra, strict=True):
+            numerator, denominator = (
+                np.tensordot(part[:, atoms], spectra, 2) for part in (gradient.negative, positive)
+            )
+            weights *= ((numerator + TINY) / (denominator + TINY)) ** self._exponent
+            np.maximum(weights, 1e-8, out=weights)
+            model.atoms[:, atoms] = np.where(model.locked[atoms], model.atoms[:, atoms], spectra @ weights)
+            # The weights are kept at unit sum, so that they can be compared and the penalty cannot be dodged.
+            scales[atoms] = weights.sum()
+            weights /= weights.sum()
+        model.rescale(scales)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Eigeninstruments(PitchedMethod):
+    name = "eigeninstruments"
+    title = "Eigeninstruments"
+    summary = "Tells instruments apart, and gives each its own track (Grindlay and Ellis)"
+    presets: ClassVar = {
+        "paper": {"monophony": 0, "restarts": 1, "eta": 1, "iterations": 100, "picker": "threshold"}
+    }
+
+    instruments: str = parameter(
+        "", "Instruments", "Their names, with commas between, such as violin,bassoon. Naming them helps a great deal.",
+        kind="text", choices=("violin,bassoon", "flute,violin", "violin,cello", "voice,piano", "violin,clarinet,saxophone,bassoon"),
+    )  # fmt: skip
+    sources: int = parameter(
+        2,
+        "Sources",
+        "How many instruments there are, if they are not named.",
+        limits=(1, MAX_SOURCES),
+        symbol="n",
+    )
+    iterations: int = knobs.iterations(40)
+    monophony: float = parameter(
+        0.02, "One note at a time", "How strongly a named wind or bowed instrument is held to one pitch in a frame.",
+        limits=(0, 1), symbol="μ", advanced=True,
+    )  # fmt: skip
+    restarts: int = parameter(
+        4,
+        "Restarts",
+        "Random starts that are tried for unnamed sources; the best goes on.",
+        limits=(1, 32),
+        advanced=True,
+    )
+    eta: float = parameter(
+        1.0,
+        "Step size",
+        "The size of each update of the weights.",
+        limits=(0.05, 1),
+        symbol="η",
+        advanced=True,
+    )
+    seed: int = knobs.seed()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if len(self._named()) > MAX_SOURCES:
+            raise SettingError(
+                f"At most {MAX_SOURCES} instruments can be told apart, not {len(self._named())}."
+            )
+
+    @property
+    def divergence(self) -> float:
+        return 1.0  # equation 6
+
+    def basis(self) -> Eigenbasis:
+        return shipped_basis()
+
+    def transform(self) -> Transform:
+        return BASIS_TRANSFORM
+
+    def atom_count(self) -> int:
+        return sum(map(len, self._ranges()))
+
+    def tracks(self) -> tuple[Track, ...]:
+        named = self._named()
+        if not named:
+            return tuple(Track(f"Source {number}") for number in range(1, self.sources + 1))
+        tracks = []
+        for index, instrument in enumerate(named):
+            number = f" {named[: index + 1].count(instrument)}" if named.count(instrument) > 1 else ""
+            tracks.append(Track(instrument.name.replace("-", " ").capitalize() + number, instrument.program))
+        return tuple(tracks)
+
+    def pickers(self) -> Mapping[str, Picker]:
+        parts = [Part(track.name) for track in self.tracks()]
+        for index, each in enumerate(self._named()):
+            span = each.highest - each.lowest
+            parts[index] = Part(parts[index].name, each.lowest + 0.42 * span, span / 3, each.polyphonic)
+        return {"learned": PartPicker(parts=tuple(parts)), "threshold": ThresholdPicker(depth=22)}
+
+    def start(self, spectrogram: Spectrogram) -> Start:
+        random, basis = np.random.default_rng(self.seed), self.basis()
+        rank = basis.spectra.shape[2]
+        if self._named():
+            # A little of every eigeninstrument, since a weight of zero could never grow.
+            known = np.stack([basis.weights[each.name] for each in self._named()], axis=1)
+            return self._start_at(known + 0.1 * random.random(known.shape) / rank, spectrogram, random)
+        guesses = [random.random((rank, self.sources)) ** 3 + 0.01 for _ in range(self.restarts)]
+        if self.restarts > 1:
+            sample = replace(
+                spectrogram, values=spectrogram.values[:, :: -(-spectrogram.frames // _TRIAL_FRAMES)].copy()
+            )
+            guesses = [
+                min((self._tried(guess, sample, random) for guess in guesses), key=lambda trial: trial[0])[1]
+            ]
+        return self._start_at(guesses[0], spectrogram, random)
+
+    def phases(self, start: Start) -> list[Phase]:
+        assert start.weights is not None
+        names, labels = [track.name for track in self.tracks()], start.dictionary.labels
+        learn = SubspaceUpdate(self.basis(), labels, names, start.weights, self.eta)
+        single = {name for name, each in zip(names, self._named(), strict=False) if not each.polyphonic}
+        if not (single and self.monophony):
+            return [Phase("learning", self.iterations, learn=learn)]  # equations 8 and 7
+        penalty = OneAtATime(
+            Groups([label.track if label.track in single else None for label in labels]), self.monophony
+        )
+        free = self.iterations // 3
+        return [
+            Phase("learning", free, learn=learn),
+            Phase("one note at a time", self.iterations - free, (penalty,), learn=learn),
+        ]
+
+    def _named(self) -> list[Instrument]:
+        return [find_instrument(name) for name in self.instruments.split(",") if name.strip()]
+
+    def _ranges(self) -> list[range]:
+        return [range(each.lowest, each.highest + 1) for each in self._named()] or [
+            _UNNAMED_RANGE
+        ] * self.sources
+
+    def _start_at(self, weights: Floats, spectrogram: Spectrogram, random: np.random.Generator) -> Start:
+        weights = (weights / weights.sum(axis=0)).astype(np.float32)
+        atoms, labels = [], []
+        for track, pitches, column in zip(self.tracks(), self._ranges(), weights.T, strict=True):
+            atoms.append(
+                self.basis().spectra[:, pitches.start - LOWEST_KEY : pitches.stop - LOWEST_KEY] @ column
+            )
+            labels += [Label.pitched(pitch, track.name) for pitch in pitches]
+        dictionary = Dictionary(np.hstack(atoms), tuple(labels), spectrogram.transform)
+        return Start(
+            dictionary, random_activations(spectrogram.values, dictionary.atoms, random), weights=weights
+        )
+
+    def _tried(
+        self, weights: Floats, sample: Spectrogram, random: np.random.Generator
+    ) -> tuple[float, Floats]:
+        start = self._start_at(weights, sample, random)
+        trial = replace(self.phases(start)[0], iterations=_TRIAL_ITERATIONS)
+        last = deque(self.run_from(sample, start, [trial]), maxlen=1)[0]
+        assert last.weights is not None
+        return last.progress.steps[-1].fit, last.weights

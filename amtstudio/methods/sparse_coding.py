@@ -1,0 +1,132 @@
+"""Abdallah and Plumbley 2004: non-negative sparse coding of power spectra."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from amtstudio.atoms.dictionary import Dictionary, unit_columns
+from amtstudio.atoms.harmonic import partials
+from amtstudio.atoms.labels import Label
+from amtstudio.core.arrays import Floats
+from amtstudio.core.parameters import parameter
+from amtstudio.factorise.loop import MultiplicativeAtoms, Phase
+from amtstudio.factorise.model import Factorisation
+from amtstudio.factorise.penalties import GeneralisedExponential
+from amtstudio.factorise.starts import projected_activations, random_activations
+from amtstudio.methods import knobs
+from amtstudio.methods.base import PitchedMethod, Start
+from amtstudio.notes.pickers.attack import AttackPicker
+from amtstudio.notes.pickers.base import Picker
+from amtstudio.spectra.spectrogram import Spectrogram
+from amtstudio.spectra.transform import Transform
+
+_LOWEST_START = 33  # A1
+
+
+@dataclass(frozen=True, kw_only=True)
+class SparseCoding(PitchedMethod):
+    name = "sparse-coding"
+    title = "Sparse coding"
+    summary = "Learns the sound of each note from the music itself (Abdallah and Plumbley)"
+    presets: ClassVar = {"paper": {"sample_rate": 11025, "window": 512, "hop": 256, "d": 2}}
+
+    start_from: str = parameter(
+        "structured", "Start from", "Roughly pitched atoms a quarter tone apart, or random ones.",
+        choices=("structured", "random"),
+    )  # fmt: skip
+    rank: int = parameter(
+        133,
+        "Atoms",
+        "How many atoms to learn. Structured ones rise by quarter tones from A1.",
+        limits=(2, 176),
+        symbol="m",
+    )
+    sparsity: float = knobs.sparsity(1.0)
+    iterations: int = knobs.iterations(60)
+    d: float = parameter(
+        2.0, "Degrees of freedom", "Of the noise model. More trusts the spectrum, fewer the sparse prior.",
+        limits=(0.5, 20), symbol="d", advanced=True,
+    )  # fmt: skip
+    shape: float = parameter(
+        0.3, "Prior's shape", "The prior is exp(-λ s^α). Lower is more sharply peaked at zero.",
+        limits=(0.1, 1), symbol="α", advanced=True,
+    )  # fmt: skip
+    eta: float = parameter(
+        0.5, "Step size", "The size of each update of the atoms.", limits=(0.05, 1), symbol="η", advanced=True
+    )
+    offset: float = parameter(
+        0.001, "Offset", "Added now and then to both factors, as a share of their typical value, to free zeros.",
+        limits=(0, 0.1), advanced=True,
+    )  # fmt: skip
+    offset_period: int = parameter(
+        20, "Offset period", "Iterations between offsets.", limits=(2, 1000), advanced=True
+    )
+    flatten: bool = parameter(
+        True, "Flatten the rows", "Bring every frequency to the same typical level first.", advanced=True
+    )
+    window: int = parameter(
+        1024,
+        "Window",
+        "Longer tells low notes apart, and blurs fast ones.",
+        limits=(128, 8192),
+        unit="samples",
+        advanced=True,
+    )
+    hop: int = knobs.hop(128)
+    sample_rate: int = knobs.sample_rate(8000)
+    seed: int = knobs.seed()
+
+    @property
+    def divergence(self) -> float:
+        return 0.0  # equation 10 is the Itakura-Saito divergence
+
+    def transform(self) -> Transform:
+        return Transform("stft", self.sample_rate, self.hop, self.window, power=True)
+
+    def flattens(self) -> bool:
+        return self.flatten
+
+    def atom_count(self) -> int:
+        return self.rank
+
+    def pickers(self) -> Mapping[str, Picker]:
+        return {"attack": AttackPicker()}
+
+    def start(self, spectrogram: Spectrogram) -> Start:
+        transform, random = spectrogram.transform, np.random.default_rng(self.seed)
+        if self.start_from == "structured":
+            shapes = np.stack(
+                [_rough_comb(_LOWEST_START + step / 2, transform) for step in range(self.rank)], axis=1
+            )
+            atoms = unit_columns(shapes * spectrogram.scale.mean() ** 0, 1)
+            activations = projected_activations(spectrogram.values, atoms)
+        else:
+            atoms = unit_columns(random.random((transform.bins, self.rank)) + 0.5, 1)
+            activations = random_activations(spectrogram.values, atoms, random)
+        return Start(Dictionary(atoms, (Label(),) * self.rank, transform, spectrogram.scale), activations)
+
+    def phases(self, start: Start) -> list[Phase]:
+        prior = GeneralisedExponential(2 / self.d * self.sparsity, self.shape)  # (2/d) φ(s) in equation 14
+        learn = MultiplicativeAtoms(self.eta, norm=1)  # equations 16 and 17
+        return [Phase("learning", self.iterations, (prior,), learn=learn, after=self._free_zeros)]
+
+    def _free_zeros(self, model: Factorisation, iteration: int) -> None:
+        # Not near the end, where the offset would be left in the result.
+        if iteration % self.offset_period == 0 and iteration + self.offset_period // 2 <= self.iterations:
+            model.atoms[:, ~model.locked] += self.offset / len(model.atoms)
+            model.activations += self.offset * np.median(model.activations.mean(axis=0))
+            model.rescale(np.where(model.locked, 1, model.atoms.sum(axis=0)))
+
+
+WIDEN, SLOPE, BASE = 0.006, 1.0, 1e-3
+
+
+def _rough_comb(pitch: float, transform: Transform) -> Floats:
+    """Broad harmonics that widen with frequency, to allow for inharmonicity and intonation."""
+    series = partials(pitch, transform)
+    widths = np.hypot(0.6 / transform.durations[0], WIDEN * series)
+    peaks = np.exp(-0.5 * ((transform.frequencies[:, None] - series) / widths) ** 2)
+    comb = peaks @ np.arange(1, len(series) + 1) ** -SLOPE
+    return comb + BASE * (comb.mean() + 1e-9)

@@ -1,0 +1,164 @@
+"""Beats and bars, laid over time in seconds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Self
+
+import numpy as np
+
+from amtstudio.core.arrays import Floats
+from amtstudio.core.errors import SettingError
+from amtstudio.core.note import Note
+
+TEMPO_LIMITS = (20.0, 400.0)
+# A beat can be dragged no closer to its neighbours than this, and MIDI can hold no beat much longer than the other.
+_SHORTEST_BEAT, _LONGEST_BEAT = 0.05, 8.0
+
+# Quantising divisions, in quarter notes.
+DIVISIONS = {
+    "1/4": 1.0,
+    "1/8": 1 / 2,
+    "1/8 triplet": 1 / 3,
+    "1/16": 1 / 4,
+    "1/16 triplet": 1 / 6,
+    "1/32": 1 / 8,
+}
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Beats go on at the first and last tempo beyond those that are listed."""
+
+    beats: tuple[float, ...]
+    beats_per_bar: int = 4
+    downbeat: int = 0  # the index of a beat that starts a bar
+    compound: bool = False  # whether the beat is a dotted quarter, as in 6/8
+
+    def __post_init__(self) -> None:
+        gaps = np.diff(self.beats)
+        if not len(gaps) or not (gaps.min() >= _SHORTEST_BEAT / 2 and gaps.max() <= _LONGEST_BEAT):
+            raise SettingError("Beats must be in order, and from 0.025 to 8 seconds apart.")
+        if not 1 <= self.beats_per_bar <= 16:
+            raise SettingError("A bar must have from 1 to 16 beats.")
+
+    @classmethod
+    def steady(cls, tempo: float, through: float, duration: float) -> Self:
+        """A constant tempo in beats a minute, with a downbeat at `through` seconds."""
+        if not TEMPO_LIMITS[0] <= tempo <= TEMPO_LIMITS[1]:
+            raise SettingError(
+                f"The tempo must be from {TEMPO_LIMITS[0]:g} to {TEMPO_LIMITS[1]:g} beats a minute."
+            )
+        period = 60 / tempo
+        before = int(through / period)
+        count = before + max(2, int((duration - through) / period) + 2)
+        return cls(tuple((through + period * (np.arange(count) - before)).tolist()), downbeat=before)
+
+    @cached_property
+    def _times(self) -> Floats:
+        return np.array(self.beats)
+
+    @property
+    def tempo(self) -> float:
+        return 60 / float(np.median(np.diff(self._times)))
+
+    @property
+    def quarters_per_beat(self) -> float:
+        return 1.5 if self.compound else 1.0
+
+    @property
+    def signature(self) -> tuple[int, int]:
+        return (3 * self.beats_per_bar, 8) if self.compound else (self.beats_per_bar, 4)
+
+    @property
+    def first_downbeat(self) -> float:
+        return float(self.time_at(self.downbeat % self.beats_per_bar))
+
+    def beat_at(self, time: Floats | float) -> Floats:
+        return _through(np.asarray(time, float), self._times, np.arange(len(self.beats), dtype=float))
+
+    def time_at(self, beat: Floats | float) -> Floats:
+        return _through(np.asarray(beat, float), np.arange(len(self.beats), dtype=float), self._times)
+
+    def with_signature(self, numerator: int, denominator: int) -> Self:
+        compound = denominator == 8
+        return replace(self, beats_per_bar=numerator // 3 if compound else numerator, compound=compound)
+
+    def with_tempo(self, tempo: float, duration: float) -> Self:
+        """A constant tempo, keeping the metre and the first downbeat."""
+        steady = self.steady(tempo, max(self.first_downbeat, 0.0), duration)
+        return replace(steady, beats_per_bar=self.beats_per_bar, compound=self.compound)
+
+    def with_downbeat_near(self, time: float) -> Self:
+        return replace(self, downbeat=round(float(self.beat_at(time))) % self.beats_per_bar)
+
+    def doubled(self) -> Self:
+        if 2 * self.tempo > TEMPO_LIMITS[1]:
+            raise SettingError(f"The tempo cannot go above {TEMPO_LIMITS[1]:g} beats a minute.")
+        beats = self.time_at(np.arange(2 * len(self.beats) - 1) / 2)
+        return replace(self, beats=tuple(beats.tolist()), downbeat=2 * (self.downbeat % self.beats_per_bar))
+
+    def halved(self) -> Self:
+        if self.tempo / 2 < TEMPO_LIMITS[0]:
+            raise SettingError(f"The tempo cannot go below {TEMPO_LIMITS[0]:g} beats a minute.")
+        downbeat = self.downbeat % self.beats_per_bar
+        beats = self.time_at(np.arange(downbeat % 2, len(self.beats) + 2, 2, dtype=float))
+        return replace(self, beats=tuple(beats.tolist()), downbeat=downbeat // 2)
+
+    def with_beat_moved(self, index: int, time: float) -> Self:
+        low = self.beats[index - 1] + _SHORTEST_BEAT if index > 0 else 0.0
+        high = (
+            self.beats[index + 1] - _SHORTEST_BEAT if index + 1 < len(self.beats) else self.beats[index] + 1
+        )
+        return replace(self, beats=(*self.beats[:index], min(max(time, low), high), *self.beats[index + 1 :]))
+
+    def snapped(self, times: Floats | float, division: float) -> Floats:
+        """The nearest multiples of `division` quarter notes, counted from a downbeat."""
+        step = division / self.quarters_per_beat
+        return self.time_at(np.rint((self.beat_at(times) - self.downbeat) / step) * step + self.downbeat)
+
+    def quantised(self, notes: Iterable[Note], division: float, strength: float = 1.0) -> list[Note]:
+        """Both ends of each note moved `strength` of the way to the division. No note is squeezed to nothing."""
+        notes = list(notes)
+        times = np.array([note[:2] for note in notes]).reshape(-1, 2)
+        targets = self.snapped(times, division)
+        shortest = self.time_at(self.beat_at(targets[:, 0]) + division / self.quarters_per_beat)
+        targets[:, 1] = np.maximum(targets[:, 1], shortest)
+        moved = times + strength * (targets - times)
+        moved[:, 0] = np.maximum(moved[:, 0], 0)
+        return [
+            Note(onset, max(offset, onset + 0.01), *note[2:])
+            for (onset, offset), note in zip(moved.tolist(), notes, strict=True)
+        ]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "beats": list(self.beats),
+            "beats_per_bar": self.beats_per_bar,
+            "downbeat": self.downbeat,
+            "compound": self.compound,
+        }
+
+    @classmethod
+    def from_json(cls, saved: dict[str, Any]) -> Self:
+        return cls(
+            tuple(map(float, saved["beats"])),
+            int(saved["beats_per_bar"]),
+            int(saved["downbeat"]),
+            bool(saved["compound"]),
+        )
+
+
+def tapped_tempo(taps: Iterable[float]) -> float | None:
+    """The tempo of the latest unbroken run of taps, once it has three."""
+    gaps: list[float] = []
+    for earlier, later in pairwise(taps):
+        gaps = [*gaps, later - earlier] if later - earlier < 60 / TEMPO_LIMITS[0] else []
+    return float(np.clip(60 / max(np.mean(gaps[-8:]), 1e-3), *TEMPO_LIMITS)) if len(gaps) >= 2 else None
+
+
+def _through(values: Floats, xs: Floats, ys: Floats) -> Floats:
+    """Linear interpolation that carries the end slopes on."""
+    index = np.clip(np.searchsorted(xs, values) - 1, 0, len(xs) - 2)
+    return ys[index] + (values - xs[index]) * (ys[index + 1] - ys[index]) / (xs[index + 1] - xs[index])

@@ -1,0 +1,1 @@
+"""The learned note picker. `resources/picker` trains it, on synthesised audio alone."""

@@ -1,0 +1,124 @@
+"""The learned picker: the network proposes notes, and the atoms that explain each decide what it is."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from amtstudio.atoms.labels import Label, Origin
+from amtstudio.core.arrays import Floats
+from amtstudio.core.pitch import LOWEST_KEY
+from amtstudio.notes.evidence import Evidence, Lane
+from amtstudio.notes.learned.decode import Decoder
+from amtstudio.notes.learned.features import TRANSFORM, FeatureSource, atoms_by_key, pitch_amplitudes
+from amtstudio.notes.learned.network import Outputs, run_network, shipped_weights
+from amtstudio.notes.pickers.base import Candidates, Picked, pick_by_confidence
+from amtstudio.spectra.spectrogram import compute_spectrogram
+
+
+@dataclass(frozen=True)
+class LearnedPicker:
+    decoder: Decoder = field(default_factory=Decoder)
+    own_dictionary: bool = False  # whether the atoms were learned from this very instrument
+
+    def is_ready(self, evidence: Evidence, labels: Sequence[Label]) -> bool:
+        keys = atoms_by_key(_home_labels(evidence.dictionary.labels, labels))
+        return evidence.recall((self, tuple(keys.items()))) is not None
+
+    def pick(self, evidence: Evidence, labels: Sequence[Label], sensitivity: float) -> Picked:
+        found = self.candidates(evidence, _home_labels(evidence.dictionary.labels, labels))
+        return pick_by_confidence(evidence, self.attribute(evidence, found, labels), sensitivity)
+
+    def attribute(
+        self, evidence: Evidence, found: dict[tuple[int, ...], Candidates], labels: Sequence[Label]
+    ) -> list[tuple[Lane, Candidates]]:
+        return [
+            pair
+            for atoms, candidates in found.items()
+            for pair in _by_lane(evidence, atoms, labels, candidates)
+        ]
+
+    def candidates(self, evidence: Evidence, homes: Sequence[Label]) -> dict[tuple[int, ...], Candidates]:
+        """The candidates of each key's atoms, in the frames of the evidence."""
+        keys = atoms_by_key(homes)
+
+        def compute() -> dict[tuple[int, ...], Candidates]:
+            outputs, stretch = self.outputs(evidence, homes)
+            found = {atoms: self.decoder.candidates(outputs, key - LOWEST_KEY) for key, atoms in keys.items()}
+            return {
+                atoms: each._replace(onsets=each.onsets * stretch, offsets=each.offsets * stretch)
+                for atoms, each in found.items()
+            }
+
+        return evidence.remember((self, tuple(keys.items())), compute)
+
+    def outputs(self, evidence: Evidence, homes: Sequence[Label]) -> tuple[Outputs, float]:
+        """The network's outputs, and how many of the evidence's frames make one of the network's."""
+        values = _standard_spectrogram(evidence)
+        stretch = TRANSFORM.tuned(evidence.spectrogram.transform.tuning).frame_period
+        stretch /= evidence.spectrogram.transform.frame_period
+        amplitudes = _at_frames(pitch_amplitudes(evidence, homes), stretch, values.shape[1])
+        source = FeatureSource(values, amplitudes, own_dictionary=self.own_dictionary)
+        return run_network(source, shipped_weights()), stretch
+
+
+def _home_labels(built: Sequence[Label], current: Sequence[Label]) -> list[Label]:
+    """Where the network listens for each atom.
+
+    An atom built for a pitch is heard there whatever the user calls it. Relabelling then moves its notes,
+    as one would expect, and does so at once because the network need not run again.
+    """
+    return [
+        own if own.note is not None and (own.origin is Origin.METHOD or label.note is None) else label
+        for own, label in zip(built, current, strict=True)
+    ]
+
+
+def _standard_spectrogram(evidence: Evidence) -> Floats:
+    """The spectrogram on the transform that the network was trained on."""
+    given = evidence.spectrogram
+    standard = TRANSFORM.tuned(given.transform.tuning)
+    if given.transform == standard and np.ptp(given.scale) == 0:
+        return given.values
+    if evidence.recording is not None:
+        return compute_spectrogram(evidence.recording, standard, given.region).values
+    # Without the audio, the method's own spectrogram is the nearest thing.
+    magnitudes = given.values * (given.scale / given.scale.mean())[:, None]
+    rows = magnitudes[np.rint(given.transform.bin_at(standard.frequencies)).astype(int)]
+    frames = standard.frame_count(given.region.end - given.region.start)
+    stretch = standard.frame_period / given.transform.frame_period
+    return _at_frames(np.sqrt(rows) if given.transform.power else rows, stretch, frames)
+
+
+def _at_frames(rows: Floats, stretch: float, frames: int) -> Floats:
+    if stretch == 1 and frames == rows.shape[1]:
+        return rows
+    wanted, given = np.arange(frames) * stretch, np.arange(rows.shape[1])
+    return np.stack([np.interp(wanted, given, row).astype(np.float32) for row in rows])
+
+
+def _by_lane(
+    evidence: Evidence, atoms: tuple[int, ...], labels: Sequence[Label], candidates: Candidates
+) -> list[tuple[Lane, Candidates]]:
+    """Give each candidate to the label whose atoms carry most of it. If that is not a pitch, it goes."""
+    parts: dict[tuple[int, str] | None, tuple[int, ...]] = {}
+    for atom in atoms:
+        note = labels[atom].note
+        name = None if note is None else (note, labels[atom].track_name)
+        parts[name] = (*parts.get(name, ()), atom)
+    if len(parts) == 1:
+        return [(Lane(*name, False, atoms), candidates) for name in parts if name is not None]
+    owner = np.argmax(list(map(partial(carried, evidence, candidates), parts.values())), axis=0)
+    return [
+        (Lane(*name, False, members), Candidates._make(column[owner == index] for column in candidates))
+        for index, (name, members) in enumerate(parts.items())
+        if name is not None
+    ]
+
+
+def carried(evidence: Evidence, candidates: Candidates, atoms: tuple[int, ...]) -> Floats:
+    """The summed amplitude of some atoms over each candidate."""
+    running = np.append(0, np.cumsum(evidence.amplitude(atoms), dtype=float))
+    frames = np.arange(len(running)) - 0.5
+    return np.interp(candidates.offsets, frames, running) - np.interp(candidates.onsets, frames, running)

@@ -1,0 +1,148 @@
+"""Writing notes as a type 1 MIDI file, or as CSV."""
+
+import io
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import mido
+import numpy as np
+
+from amtstudio.core.arrays import Floats
+from amtstudio.core.files import atomic_write
+from amtstudio.core.note import DRUM_NAMES, Note, Track
+from amtstudio.core.pitch import note_name
+from amtstudio.core.tables import write_csv
+from amtstudio.notes.grid import Grid
+from amtstudio.notes.tidy import without_overlaps
+
+TICKS = 960  # to a quarter note: enough for triplets and thirty-second notes
+DRUM_CHANNEL = 9
+_PITCHED_CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
+# A bar line this close to the start of the recording is taken to be at the start.
+_AT_THE_START = 0.04
+
+
+class TempoMap:
+    """Tempo changes, in the whole numbers that a file holds, and the ticks that they give each time."""
+
+    def __init__(self, grid: Grid | None, end: float) -> None:
+        self.signature = (4, 4) if grid is None else grid.signature
+        self.changes: list[tuple[int, int]] = []  # tick, microseconds to a quarter note
+        self._ticks, self._times = [0], [0.0]
+        for tick, time in [(2 * TICKS, 1.0)] if grid is None else _knots(grid, end):
+            # Aiming from where rounding has really left the map keeps errors from adding up.
+            tempo = round(1e6 * (time - self._times[-1]) * TICKS / (tick - self._ticks[-1]))
+            if self.changes and abs(tempo - self.changes[-1][1]) <= 100:
+                tempo = self.changes[-1][1]
+            else:
+                self.changes.append((self._ticks[-1], tempo))
+            self._times.append(self._times[-1] + tempo * (tick - self._ticks[-1]) / TICKS / 1e6)
+            self._ticks.append(tick)
+
+    def ticks(self, times: Floats) -> list[int]:
+        beyond = np.maximum(times - self._times[-1], 0) * TICKS * 1e6 / self.changes[-1][1]
+        return np.rint(np.interp(times, self._times, self._ticks) + beyond).astype(int).tolist()
+
+
+def _knots(grid: Grid, end: float) -> Iterator[tuple[int, float]]:
+    """(tick, seconds) for each beat. What comes before the first bar line is fitted into a bar of its own."""
+    per_beat, per_bar = round(TICKS * grid.quarters_per_beat), grid.beats_per_bar
+    first = math.ceil(float(grid.beat_at(-_AT_THE_START)))
+    place = (first - grid.downbeat) % per_bar
+    time, period = float(grid.time_at(first)), float(grid.time_at(first + 1) - grid.time_at(first))
+    if time < _AT_THE_START:
+        if place == 0:
+            first += 1
+        else:  # the silent beats before an upbeat must take some time, so the upbeat lends them a little
+            time = max(time, 0.004)
+        place = place or 1
+        time = max(time, float(grid.time_at(first)))
+    tick = (place or per_bar) * per_beat
+    # One tick at the real tempo comes first, for programs that read only the first tempo.
+    yield 1, period / per_beat if time > 4 * period / per_beat else time / 4
+    yield tick, time
+    for beat in range(first + 1, max(first + 1, math.ceil(float(grid.beat_at(end)))) + 1):
+        yield tick + (beat - first) * per_beat, float(grid.time_at(beat))
+
+
+def midi_bytes(notes: Iterable[Note], tracks: Sequence[Track] = (), grid: Grid | None = None) -> bytes:
+    """In plain seconds at 120 BPM; or under the grid's tempo map, with each note still at its time."""
+    notes = without_overlaps(notes)
+    tempo_map = TempoMap(grid, max((note.offset for note in notes), default=0.0))
+    numerator, denominator = tempo_map.signature
+    conductor = [(0, mido.MetaMessage("time_signature", numerator=numerator, denominator=denominator))]
+    conductor += [(tick, mido.MetaMessage("set_tempo", tempo=tempo)) for tick, tempo in tempo_map.changes]
+    file = mido.MidiFile(type=1, ticks_per_beat=TICKS, charset="utf-8", tracks=[_timed(conductor)])
+
+    parts: dict[tuple[str, bool], list[Note]] = defaultdict(list)
+    for note in notes:
+        parts[note.track, note.drum].append(note)
+    programs, order, pitched = dict(tracks), [track.name for track in tracks], 0
+    for name, drum in sorted(
+        parts, key=lambda part: (order.index(part[0]) if part[0] in order else len(order), part)
+    ):
+        # Past fifteen pitched tracks the channels are used again, on further ports.
+        port, slot = (0, 0) if drum else divmod(pitched, len(_PITCHED_CHANNELS))
+        channel, pitched = DRUM_CHANNEL if drum else _PITCHED_CHANNELS[slot], pitched + (not drum)
+        events = [(0, mido.MetaMessage("track_name", name=name.encode(errors="replace").decode()))]
+        events += [(0, mido.MetaMessage("midi_port", port=min(port, 127)))] if port else []
+        events += [
+            (0, mido.Message("program_change", channel=channel, program=0 if drum else programs.get(name, 0)))
+        ]
+        file.tracks.append(_timed(events + _note_events(parts[name, drum], channel, tempo_map)))
+    buffer = io.BytesIO()
+    file.save(file=buffer)
+    return buffer.getvalue()
+
+
+def _note_events(notes: list[Note], channel: int, tempo_map: TempoMap) -> list[tuple[int, Any]]:
+    starts = tempo_map.ticks(np.array([note.onset for note in notes]))
+    ends = tempo_map.ticks(np.array([note.offset for note in notes]))
+    events, free_from = [], dict.fromkeys(range(128), 0)
+    for note, start, end in zip(notes, starts, ends, strict=True):
+        start = max(start, free_from[note.pitch])
+        free_from[note.pitch] = max(end, start + 1)  # a note of no ticks would hang
+        events += [(start, 1, note.pitch, note.velocity), (free_from[note.pitch], 0, note.pitch, 0)]
+    return [
+        (
+            tick,
+            mido.Message(
+                "note_on" if on else "note_off", True, channel=channel, note=pitch, velocity=velocity
+            ),
+        )
+        for tick, on, pitch, velocity in sorted(events)
+    ]
+
+
+def _timed(events: list[tuple[int, Any]]) -> mido.MidiTrack:
+    now = 0
+    for tick, message in events:
+        message.time, now = tick - now, tick
+    return mido.MidiTrack(message for _, message in events)
+
+
+def write_midi(
+    path: Path, notes: Iterable[Note], tracks: Sequence[Track] = (), grid: Grid | None = None
+) -> None:
+    content = midi_bytes(notes, tracks, grid)
+    with atomic_write(path) as file:
+        file.write(content)
+
+
+def write_notes_csv(path: Path, notes: Iterable[Note]) -> None:
+    rows = (
+        (
+            *(round(time, 4) for time in note[:2]),
+            note.pitch,
+            note.velocity,
+            DRUM_NAMES.get(note.pitch, "Drum") if note.drum else note_name(note.pitch),
+            note.track,
+            int(note.drum),
+            note.confidence,
+        )
+        for note in notes
+    )
+    write_csv(path, ("onset", "offset", "pitch", "velocity", "name", "track", "drum", "confidence"), rows)

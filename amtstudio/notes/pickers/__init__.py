@@ -1,0 +1,1 @@
+"""Note pickers: each turns the activations of labelled atoms into notes."""

@@ -1,0 +1,85 @@
+"""A note starts where its activation rises, and lasts until it fades."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from amtstudio.atoms.labels import Label
+from amtstudio.core.arrays import Floats, running_maximum
+from amtstudio.notes.evidence import Evidence, lanes_of
+from amtstudio.notes.pickers.base import (
+    Candidates,
+    Picked,
+    first_gap,
+    from_decibels,
+    local_peaks,
+    logistic,
+    peak_shift,
+    pick_by_confidence,
+    velocity_of,
+    windows,
+)
+
+_RISE_SECONDS = 0.032
+_SURROUNDINGS_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class AttackPicker:
+    """Levels are in dB. Unlike a threshold, this tells repeated notes apart and follows the dynamics."""
+
+    depth: float = 20.0  # a note this far below its surroundings has confidence 0.5
+    jump: float = 6.0  # and so has one that rises by this much
+    release: float = 32.0  # a note ends this far below the loudest
+    adaptation: float = 0.6  # 0 compares with the loudest note of all, 1 with the loudest nearby
+    body: float = 0.11  # seconds after the onset over which a note's level is taken
+    delay: float = 0.0  # seconds from the steepest rise to the onset
+
+    def pick(self, evidence: Evidence, labels: Sequence[Label], sensitivity: float) -> Picked:
+        found = [
+            (lane, evidence.remember((self, lane.atoms), partial(self._candidates, evidence, lane.atoms)))
+            for lane in lanes_of(labels)
+            if not lane.drum
+        ]
+        return pick_by_confidence(evidence, found, sensitivity)
+
+    def _candidates(self, evidence: Evidence, atoms: tuple[int, ...]) -> Candidates:
+        period = evidence.spectrogram.transform.frame_period
+        amplitude = evidence.amplitude(atoms) / evidence.loudest
+        lag, body = max(1, round(_RISE_SECONDS / period)), max(2, round(self.body / period))
+        root = np.pad(np.sqrt(amplitude), lag, "constant")
+        root[-lag:] = root[-lag - 1]
+        rise = root[2 * lag :] - root[: -2 * lag]
+        frames = local_peaks(rise, 0.02, lag + 1)
+
+        after = windows(amplitude, frames, 1, body)
+        level = np.sqrt(after).mean(axis=1) ** 2 + 1e-9
+        before = windows(amplitude, frames, -3 * lag, -lag).max(axis=1, initial=0) + 1e-9
+        reference = (
+            evidence.remember("surroundings", partial(_surroundings, evidence))[frames] ** self.adaptation
+        )
+        loud_enough = (20 * np.log10(level / reference) + self.depth) / 3
+        sudden_enough = (20 * np.log10(after.max(axis=1, initial=1e-9) / before) - self.jump) / 1.5
+        # A dip of a frame or two does not end a note.
+        padded = np.pad(amplitude, lag)
+        held = np.maximum(amplitude, np.minimum(padded[2 * lag :], padded[: -2 * lag]))
+        offsets = first_gap(held > from_decibels(-self.release), frames + body // 2) - 0.5
+        onsets = frames + peak_shift(rise, frames) + self.delay / period
+        return Candidates(
+            onsets,
+            np.maximum(offsets, onsets + body),
+            velocity_of(after.max(axis=1, initial=0), 1.0),
+            logistic(np.minimum(loud_enough, sudden_enough)),
+        )
+
+
+def _surroundings(evidence: Evidence) -> Floats:
+    """(frames,): the loudest amplitude close to each frame, as a share of the loudest of all."""
+    loudest = np.zeros(evidence.spectrogram.frames, np.float32)
+    for lane in lanes_of(evidence.dictionary.labels):
+        if not lane.drum:
+            np.maximum(loudest, evidence.amplitude(lane.atoms), out=loudest)
+    reach = round(_SURROUNDINGS_SECONDS / evidence.spectrogram.transform.frame_period)
+    return np.maximum(running_maximum(loudest, reach) / evidence.loudest, 0.03)

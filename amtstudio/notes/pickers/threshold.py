@@ -1,0 +1,36 @@
+"""O'Hanlon and Plumbley's rule (equation 15): a note sounds while it is near the loudest activation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from amtstudio.atoms.labels import Label
+from amtstudio.core.arrays import true_runs
+from amtstudio.notes.evidence import Evidence, lanes_of
+from amtstudio.notes.pickers.base import Candidates, Picked, from_decibels, lane_notes, logistic, velocity_of
+
+DECIBELS_PER_SENSITIVITY = 0.3
+
+
+@dataclass(frozen=True)
+class ThresholdPicker:
+    depth: float = 29.0  # dB below the loudest activation, at sensitivity 50
+
+    def pick(self, evidence: Evidence, labels: Sequence[Label], sensitivity: float) -> Picked:
+        depth = self.depth + DECIBELS_PER_SENSITIVITY * (sensitivity - 50)
+        threshold = evidence.loudest * from_decibels(-depth)
+        notes = []
+        for lane in lanes_of(labels):
+            if lane.drum:
+                continue
+            amplitude = evidence.amplitude(lane.atoms)
+            starts, ends = true_runs(amplitude > threshold)
+            if len(starts):
+                peaks = np.maximum.reduceat(amplitude, starts)
+                confidences = logistic(2 * np.log(peaks / threshold))
+                found = Candidates(
+                    starts - 0.5, ends - 0.5, velocity_of(peaks, evidence.loudest), confidences
+                )
+                notes += lane_notes(evidence, lane, found)
+        return Picked(notes, [])

@@ -1,0 +1,216 @@
+"""The open document: a recording, a run on it, and the user's work on the result. It knows no Qt."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from amtstudio.atoms.dictionary import Dictionary
+from amtstudio.atoms.labels import Label, Origin
+from amtstudio.audio.recording import Recording
+from amtstudio.core.note import Note, Region, Track
+from amtstudio.methods.base import Snapshot, Start
+from amtstudio.methods.run import evidence_of
+from amtstudio.methods.settings import Settings
+from amtstudio.notes.beats import estimate_grid
+from amtstudio.notes.edits import Edits
+from amtstudio.notes.evidence import Evidence
+from amtstudio.notes.finding import NoteSettings
+from amtstudio.notes.grid import Grid
+from amtstudio.notes.pickers.base import Picked
+from amtstudio.project.history import History
+from amtstudio.project.resume import continuation, kept_atoms
+from amtstudio.project.work import AtomWork, Work
+
+_SILENT = Label(origin=Origin.USER)
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where the audio came from. A document can be without the audio itself."""
+
+    path: Path | None
+    duration: float
+    channel: str = "both"
+
+
+class Detection(NamedTuple):
+    """Detected notes, and what they were detected under."""
+
+    settings: NoteSettings
+    labels: tuple[Label, ...]
+    picked: Picked
+    draft: bool = False  # found by a quick stand-in for the chosen picker
+
+
+class Document:
+    def __init__(self, source: Source, settings: Settings, recording: Recording | None = None) -> None:
+        self.source, self.settings, self.recording = source, settings, recording
+        self.path: Path | None = None  # of the project file
+        self.region: Region | None = None  # to be transcribed; None for the whole
+        self.history = History(Work())
+        self.result: Snapshot | None = None
+        self.evidence: Evidence | None = None
+        self.result_settings = settings  # those of the run that made `result`; `settings` are for the next
+        self.detection: Detection | None = None
+        self.estimated_grid: Grid | None = None
+        self.accepts_drafts = False  # the window does, and has the slow picker run in the background
+        self._shown: tuple[Picked, Edits, Picked] | None = None
+        self._saved: tuple[object, ...] | None = None
+
+    @classmethod
+    def of(cls, recording: Recording, settings: Settings | None = None) -> "Document":
+        return cls(
+            Source(recording.path, recording.duration, recording.channel), settings or Settings(), recording
+        )
+
+    @property
+    def work(self) -> Work:
+        return self.history.state
+
+    @property
+    def title(self) -> str:
+        path = self.path or self.source.path
+        return path.name if path else "Untitled"
+
+    def fingerprint(self) -> tuple[object, ...]:
+        """Equal for two moments between which nothing that is saved has changed."""
+        return self.work, self.result, self.settings, self.region, self.source
+
+    def mark_saved(self, fingerprint: tuple[object, ...] | None = None) -> None:
+        self._saved = fingerprint or self.fingerprint()
+
+    @property
+    def modified(self) -> bool:
+        """Whether closing would lose work. A transcription that nobody has touched or saved is not work."""
+        return self.work != Work() if self._saved is None else self._saved != self.fingerprint()
+
+    # The run
+
+    def begin_run(self) -> None:
+        """A new run makes new atoms, so what was said of the old ones goes. Edits to notes stay."""
+        self.history.rewrite(lambda work: replace(work, atoms=AtomWork()))
+        self.result_settings = self.settings
+        self.result = self.evidence = self.detection = self.estimated_grid = None
+
+    def begin_continuation(self) -> Start:
+        assert self.result is not None
+        start, work = continuation(self.result, self.work.atoms), self.work.atoms
+        places = {atom: place for place, atom in enumerate(kept_atoms(self.result, work))}
+        self.history.rewrite(lambda each: replace(each, atoms=each.atoms.renumbered(places, work.reseeded)))
+        self.show(replace(self.result, dictionary=start.dictionary, activations=start.activations).kept())
+        return start
+
+    def show(self, snapshot: Snapshot, evidence: Evidence | None = None) -> None:
+        """Take a snapshot that its run will not change again."""
+        self.result, self.detection = snapshot, None
+        self.evidence = evidence or evidence_of(snapshot, self.recording)
+
+    # Atoms
+
+    @property
+    def labels(self) -> tuple[Label, ...]:
+        """Each atom's label: the user's where there is one."""
+        if self.result is None:
+            return ()
+        chosen = self.work.atoms.labels
+        return tuple(chosen.get(atom, label) for atom, label in enumerate(self.result.dictionary.labels))
+
+    @property
+    def sounding_labels(self) -> tuple[Label, ...]:
+        """`labels`, with muted and deleted atoms standing for nothing."""
+        silent = self.work.atoms.muted | self.work.atoms.deleted
+        return tuple(_SILENT if atom in silent else label for atom, label in enumerate(self.labels))
+
+    def labelled_dictionary(self) -> Dictionary:
+        assert self.result is not None
+        return replace(self.result.dictionary, labels=self.labels)
+
+    def relabel(self, labels: Mapping[int, Label], name: str = "Label atoms", gesture: object = None) -> None:
+        before, moves = self.labels, {}
+        for atom, label in labels.items():
+            if before[atom].pitch is not None and label.pitch is not None:
+                old, new = ((each.pitch or 0, each.drum is not None) for each in (before[atom], label))
+                moves[old] = moves.get(old, set()) | ({new} - {old})
+        mine = {atom: replace(label, origin=Origin.USER) for atom, label in labels.items()}
+        work = self.work.with_atoms(labels={**self.work.atoms.labels, **mine})
+        edits = work.edits.following(moves, self.notes) if work.edits.removed else work.edits
+        self.history.push(name, replace(work, edits=edits), gesture)
+
+    def mark_atoms(self, mark: str, atoms: Iterable[int], on: bool, name: str) -> None:
+        """`mark` is one of AtomWork's sets."""
+        marked: frozenset[int] = getattr(self.work.atoms, mark)
+        self.history.push(
+            name, self.work.with_atoms(**{mark: marked.union(atoms) if on else marked.difference(atoms)})
+        )
+
+    # Notes
+
+    @property
+    def finder_settings(self) -> Settings:
+        return replace(self.result_settings, notes=self.settings.notes)
+
+    def detect(self, *, final: bool = False) -> Detection:
+        """The notes before the user's edits. `final` refuses a draft, and so may take some time."""
+        settings, labels, known = self.settings.notes, self.sounding_labels, self.detection
+        if self.evidence is None:
+            return Detection(settings, labels, Picked([], []))
+        finder = self.finder_settings.finder
+        if known is not None and (known.settings, known.labels) == (settings, labels):
+            if not known.draft or not (final or finder.is_ready(self.evidence, labels)):
+                return known
+        draft = self.accepts_drafts and not final and not finder.is_ready(self.evidence, labels)
+        self.detection = Detection(settings, labels, finder.find(self.evidence, labels, draft=draft), draft)
+        return self.detection
+
+    @property
+    def notes(self) -> list[Note]:
+        return self._edited().notes
+
+    @property
+    def faint_notes(self) -> list[Note]:
+        return self._edited().faint
+
+    def _edited(self) -> Picked:
+        picked, edits = self.detect().picked, self.work.edits
+        if self._shown is None or self._shown[0] is not picked or self._shown[1] is not edits:
+            self._shown = picked, edits, Picked(edits.applied(picked.notes), edits.surviving(picked.faint))
+        return self._shown[2]
+
+    def edit_notes(
+        self, name: str, remove: Iterable[Note] = (), add: Iterable[Note] = (), gesture: object = None
+    ) -> None:
+        self.history.push(name, replace(self.work, edits=self.work.edits.changed(remove, add)), gesture)
+
+    @property
+    def tracks(self) -> list[Track]:
+        """The method's tracks, then any others that labels or notes name."""
+        programs = dict(self.result.tracks if self.result else ())
+        named = [label.track_name for label in self.labels if label.pitch is not None]
+        for name in dict.fromkeys(
+            [*named, *sorted({note.track for note in self.work.edits.added}), *self.work.programs]
+        ):
+            programs.setdefault(name, 0)
+        return [Track(name, self.work.programs.get(name, program)) for name, program in programs.items()]
+
+    def set_program(self, track: str, program: int) -> None:
+        self.history.push(
+            "Change instrument", replace(self.work, programs={**self.work.programs, track: program})
+        )
+
+    # The grid
+
+    @property
+    def grid(self) -> Grid | None:
+        return self.work.grid or self.estimated_grid
+
+    def ensure_grid(self) -> Grid:
+        if (grid := self.grid) is not None:
+            return grid
+        if self.result is None:
+            return Grid.steady(120, 0.0, self.source.duration)
+        self.estimated_grid = estimate_grid(self.result.spectrogram, self.notes)
+        return self.estimated_grid
+
+    def set_grid(self, name: str, grid: Grid | None, gesture: object = None) -> None:
+        self.history.push(name, replace(self.work, grid=grid), gesture)

@@ -1,0 +1,1 @@
+"""The recipes that build every shipped asset. See README.md here."""

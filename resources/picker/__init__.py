@@ -1,0 +1,1 @@
+"""The recipe for the learned note picker: synthesised audio, then weights."""
