@@ -11,16 +11,7 @@ if TYPE_CHECKING:
     from amtstudio.api import Transcription, iterate, learn, method_names, open_project, transcribe
 
 __version__ = VERSION
-__all__ = [
-    "AmtError",
-    "Note",
-    "Transcription",
-    "iterate",
-    "learn",
-    "method_names",
-    "open_project",
-    "transcribe",
-]
+__all__ = ["AmtError", "Note", "Transcription", "iterate", "learn", "method_names", "open_project", "transcribe"]
 
 
 def __getattr__(name: str) -> Any:

@@ -4,13 +4,10 @@ from collections.abc import Iterable, Iterator
 from os import PathLike
 from pathlib import Path
 
-from amtstudio.atoms.dictionary_file import save_dictionary
 from amtstudio.audio.decode import load_audio
 from amtstudio.core.arrays import Floats
-from amtstudio.core.errors import FileError
-from amtstudio.core.files import same_file
 from amtstudio.core.note import Note
-from amtstudio.methods import learn as learning
+from amtstudio.methods.learn import learn_to_file
 from amtstudio.methods.registry import METHODS
 from amtstudio.methods.run import checked_region, run, run_to_end
 from amtstudio.methods.settings import Settings
@@ -126,9 +123,5 @@ def open_project(path: StrPath) -> Transcription:
 
 def learn(sources: Iterable[StrPath] | StrPath, path: StrPath, *, tuning: float | None = None) -> list[str]:
     """Learn a dictionary from files or folders of single notes, or a slow scale. Returns a report."""
-    files = learning.audio_files(map(Path, [sources] if isinstance(sources, str | PathLike) else sources))
-    if any(same_file(Path(path), file) for file in files):
-        raise FileError(f"Cannot write {path}: it is one of the recordings.")
-    report: list[str] = []
-    save_dictionary(Path(path), learning.learn_dictionary(files, tuning=tuning, report=report.append))
-    return report
+    paths = [Path(each) for each in ([sources] if isinstance(sources, str | PathLike) else sources)]
+    return learn_to_file(paths, Path(path), tuning=tuning)

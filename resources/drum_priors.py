@@ -24,19 +24,11 @@ def main() -> None:
     for font in FONTS:
         for kit in KITS:
             for drum, keys in SOUNDS.items():
-                for sound in render_notes(
-                    font, kit, [(key, 100) for key in keys], 0.5, drums=True, rate=RATE
-                ):
-                    hit = (
-                        compute_spectrogram(Recording(sound, RATE), TRANSFORM)
-                        .values[:, 1:_HIT_FRAMES]
-                        .mean(axis=1)
-                    )
+                for sound in render_notes(font, kit, [(key, 100) for key in keys], 0.5, drums=True, rate=RATE):
+                    hit = compute_spectrogram(Recording(sound, RATE), TRANSFORM).values[:, 1:_HIT_FRAMES].mean(axis=1)
                     spectra[drum].append(hit / hit.sum())
     priors = np.stack([np.mean(hits, axis=0) for hits in spectra.values()], axis=1)
-    np.savez(
-        PRIORS, frequencies=TRANSFORM.frequencies, densities=TRANSFORM.to_density(priors), drums=list(SOUNDS)
-    )
+    np.savez(PRIORS, frequencies=TRANSFORM.frequencies, densities=TRANSFORM.to_density(priors), drums=list(SOUNDS))
 
 
 if __name__ == "__main__":

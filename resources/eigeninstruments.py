@@ -52,8 +52,7 @@ def learn_basis(fonts: Iterable[str], instruments: Iterable[Instrument]) -> Eige
     weights = model.activations.reshape(RANK, -1, len(instruments)).mean(axis=1)
     spectra = model.atoms.reshape(*models.shape[:2], RANK) * len(PIANO_KEYS)
     return Eigenbasis(
-        spectra,
-        {each.name: column / column.sum() for each, column in zip(instruments, weights.T, strict=True)},
+        spectra, {each.name: column / column.sum() for each, column in zip(instruments, weights.T, strict=True)}
     )
 
 

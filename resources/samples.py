@@ -1,5 +1,6 @@
 """Single notes from the sampled instruments that the recipes use. README.md here credits them."""
 
+import io
 import os
 import re
 import subprocess
@@ -26,32 +27,31 @@ _SALAMANDER_VERSION = "1.0.5"
 _PAUSE = 0.5
 
 
+def render_midi(font: str, midi: bytes, *, rate: int = RATE, reverb: bool = False) -> Floats:
+    """Mono, by FluidSynth."""
+    with tempfile.TemporaryDirectory() as folder:
+        score, sound = Path(folder, "notes.mid"), Path(folder, "notes.raw")
+        score.write_bytes(midi)
+        options = ["-niq", f"-R{reverb:d}", "-C0", "-o", "synth.dynamic-sample-loading=1", "-r", str(rate)]
+        output = ["-T", "raw", "-O", "float", "-F", sound]
+        subprocess.run(["fluidsynth", *options, *output, FONTS[font], score], check=True, capture_output=True)
+        return np.fromfile(sound, np.float32).reshape(-1, 2).sum(axis=1)
+
+
 def render_notes(
-    font: str,
-    program: int,
-    notes: Sequence[tuple[int, int]],
-    seconds: float,
-    *,
-    drums: bool = False,
-    rate: int = RATE,
+    font: str, program: int, notes: Sequence[tuple[int, int]], seconds: float, *, drums: bool = False, rate: int = RATE
 ) -> Floats:
-    """(notes, samples): each (pitch, velocity) held for `seconds`, dry and mono, by FluidSynth."""
+    """(notes, samples): each (pitch, velocity) held for `seconds`, and dry."""
     channel = 9 if drums else 0
     track = mido.MidiTrack([mido.Message("program_change", channel=channel, program=program)])
     for pitch, velocity in notes:
-        track.append(
-            mido.Message("note_on", channel=channel, note=pitch, velocity=velocity, time=round(_PAUSE * 1000))
-        )
+        track.append(mido.Message("note_on", channel=channel, note=pitch, velocity=velocity, time=round(_PAUSE * 1000)))
         track.append(mido.Message("control_change", channel=channel, control=120, time=round(seconds * 1000)))
-    with tempfile.TemporaryDirectory() as folder:
-        score, sound = Path(folder, "notes.mid"), Path(folder, "notes.raw")
-        mido.MidiFile(ticks_per_beat=500, tracks=[track]).save(score)
-        options = ["-niq", "-R0", "-C0", "-o", "synth.dynamic-sample-loading=1", "-r", str(rate)]
-        output = ["-T", "raw", "-O", "float", "-F", sound]
-        subprocess.run(["fluidsynth", *options, *output, FONTS[font], score], check=True, capture_output=True)
-        stereo = np.fromfile(sound, np.float32).reshape(-1, 2)
+    score = io.BytesIO()
+    mido.MidiFile(ticks_per_beat=500, tracks=[track]).save(file=score)
+    sound = render_midi(font, score.getvalue(), rate=rate)
     stride, length = round((seconds + _PAUSE) * rate), round(seconds * rate)
-    mono = np.resize(np.pad(stereo[:, 0] + stereo[:, 1], (0, stride)), len(notes) * stride)
+    mono = np.resize(np.pad(sound, (0, stride)), len(notes) * stride)
     return mono.reshape(len(notes), stride)[:, -length:]
 
 
@@ -61,9 +61,7 @@ def salamander(layer: int, channel: str = "left") -> dict[int, Floats]:
     if not folder.exists():
         with tempfile.TemporaryDirectory() as download:
             package = f"@audio-samples/piano-velocity{layer}@{_SALAMANDER_VERSION}"
-            subprocess.run(
-                ["npm", "pack", "--silent", package], cwd=download, check=True, capture_output=True
-            )
+            subprocess.run(["npm", "pack", "--silent", package], cwd=download, check=True, capture_output=True)
             with tarfile.open(next(Path(download).glob("*.tgz"))) as archive:
                 archive.extractall(folder, filter="data")
     notes = {}

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -22,27 +23,21 @@ class Dictionary:
 
     def __post_init__(self) -> None:
         if self.atoms.shape != (self.transform.bins, len(self.labels)):
-            raise ValueError(
-                f"{self.atoms.shape} atoms do not fit {len(self.labels)} labels on this transform"
-            )
+            raise ValueError(f"{self.atoms.shape} atoms do not fit {len(self.labels)} labels on this transform")
 
     def __len__(self) -> int:
         return len(self.labels)
 
-    @property
+    @cached_property
     def spectra(self) -> Floats:
         """The atoms as they sound: with any flattening undone."""
         return self.atoms if self.scale is None else self.atoms * (self.scale / self.scale.mean())[:, None]
 
     def subset(self, atoms: Sequence[int]) -> Self:
-        return replace(
-            self, atoms=self.atoms[:, list(atoms)], labels=tuple(self.labels[atom] for atom in atoms)
-        )
+        return replace(self, atoms=self.atoms[:, list(atoms)], labels=tuple(self.labels[atom] for atom in atoms))
 
     def extended(self, atoms: Floats, labels: Sequence[Label]) -> Self:
-        return replace(
-            self, atoms=np.hstack([self.atoms, atoms], dtype=np.float32), labels=(*self.labels, *labels)
-        )
+        return replace(self, atoms=np.hstack([self.atoms, atoms], dtype=np.float32), labels=(*self.labels, *labels))
 
 
 def unit_columns(atoms: Floats, norm: int = 2) -> Floats:

@@ -29,10 +29,7 @@ def load_dictionary(path: Path) -> Dictionary:
 
 
 def encode_dictionary(dictionary: Dictionary) -> tuple[dict[str, Any], Arrays]:
-    manifest = {
-        "transform": asdict(dictionary.transform),
-        "labels": [label.to_json() for label in dictionary.labels],
-    }
+    manifest = {"transform": asdict(dictionary.transform), "labels": [label.to_json() for label in dictionary.labels]}
     scale = {} if dictionary.scale is None else {"atom_scale": dictionary.scale}
     return manifest, {"atoms": dictionary.atoms, **scale}
 
@@ -42,19 +39,13 @@ def decode_dictionary(manifest: dict[str, Any], arrays: Arrays) -> Dictionary:
     labels = tuple(map(Label.from_json, manifest["labels"]))
     if not 0 < len(labels) <= MAX_ATOMS:
         raise ValueError("no atoms, or too many")
-    scale = (
-        checked(arrays["atom_scale"], (transform.bins,), positive=True) if "atom_scale" in arrays else None
-    )
+    scale = checked(arrays["atom_scale"], (transform.bins,), positive=True) if "atom_scale" in arrays else None
     return Dictionary(checked(arrays["atoms"], (transform.bins, len(labels))), labels, transform, scale)
 
 
 def checked(array: np.ndarray, shape: tuple[int, ...], *, positive: bool = False) -> Floats:
     """A saved array as float32, if it has this shape and is finite and not negative."""
-    if (
-        array.shape != shape
-        or not (array.min() >= 0 and array.max() < 1e30)
-        or (positive and array.min() == 0)
-    ):
+    if array.shape != shape or not (array.min() >= 0 and array.max() < 1e30) or (positive and array.min() == 0):
         raise ValueError("bad array")
     return array.astype(np.float32, copy=False)
 
@@ -84,9 +75,7 @@ def export_labels(path: Path, dictionary: Dictionary) -> None:
     write_csv(path, header, rows)
 
 
-def export_matrices(
-    path: Path, dictionary: Dictionary, activations: Floats, spectrogram: Spectrogram
-) -> None:
+def export_matrices(path: Path, dictionary: Dictionary, activations: Floats, spectrogram: Spectrogram) -> None:
     """`dictionary @ activations` approximates the spectrogram at its true level."""
     with atomic_write(path) as file:
         np.savez(

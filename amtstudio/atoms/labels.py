@@ -68,11 +68,4 @@ class Label:
     @classmethod
     def from_json(cls, saved: dict[str, Any]) -> Self:
         kind, origin = Kind(saved["kind"]), Origin(saved["origin"])
-        return cls(
-            kind,
-            saved["pitch"],
-            str(saved["track"]),
-            origin,
-            float(saved["cents"]),
-            float(saved["confidence"]),
-        )
+        return cls(kind, saved["pitch"], str(saved["track"]), origin, float(saved["cents"]), float(saved["confidence"]))

@@ -12,7 +12,7 @@ from amtstudio.audio.recording import Recording
 from amtstudio.audio.shaping import excerpt, write_wav
 from amtstudio.core.arrays import Floats
 from amtstudio.core.errors import FileError
-from amtstudio.core.files import same_file
+from amtstudio.core.files import make_folder_for, same_file
 from amtstudio.core.parallel import blocks, for_each_block
 from amtstudio.spectra.spectrogram import Spectrogram
 
@@ -36,9 +36,7 @@ class Separator:
         size, hop = self._size, self._size // _OVERLAP
         starts = np.arange(first // hop - _OVERLAP + 1, last // hop + 1) * hop
         window = np.sqrt(np.hanning(size + 1)[:-1] * 2 / _OVERLAP).astype(np.float32)
-        frames = sliding_window_view(excerpt(self.recording.samples, starts[0], starts[-1] + size), size)[
-            ::hop
-        ]
+        frames = sliding_window_view(excerpt(self.recording.samples, starts[0], starts[-1] + size), size)[::hop]
         mask = self._mask(list(atoms), (starts + size / 2) / self.recording.rate)
         pieces = (fft.irfft(fft.rfft(frames * window) * mask) * window).reshape(len(starts), _OVERLAP, hop)
         sound = np.zeros((len(starts) + _OVERLAP - 1, hop), np.float32)
@@ -59,9 +57,7 @@ class Separator:
 
     def _mask(self, atoms: list[int], times: Floats) -> Floats:
         """(times, FFT bins): the atoms' part of the model."""
-        frames = np.clip(
-            np.rint(self._spectrogram.frame_at(times)).astype(int), 0, self._spectrogram.frames - 1
-        )
+        frames = np.clip(np.rint(self._spectrogram.frame_at(times)).astype(int), 0, self._spectrogram.frames - 1)
         # A tiny spectrum under every atom shares out the bins that none of them reaches.
         spectra, activations = self._atoms + np.float32(1e-9), self._activations[:, frames]
         mask = ((spectra[:, atoms] @ activations[atoms]) / np.maximum(spectra @ activations, 1e-37)).T
@@ -79,6 +75,7 @@ def export_stems(folder: Path, separator: Separator, groups: Mapping[str, Sequen
     ]
     if source is not None and any(same_file(path, source) for path in paths):
         raise FileError(f"Cannot write the stems to {folder}: one would replace the recording itself.")
+    make_folder_for(paths[0])
     for path, atoms in zip(paths, groups.values(), strict=True):
         write_wav(path, separator.stem(atoms), separator.recording.rate)
     return paths

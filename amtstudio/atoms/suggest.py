@@ -45,21 +45,26 @@ def with_suggestions(dictionary: Dictionary) -> Dictionary:
 
 
 def suggest_labels(dictionary: Dictionary) -> list[Label]:
-    transform = replace(dictionary.transform, power=False, tuning=CONCERT_A)
-    magnitudes = np.sqrt(dictionary.spectra) if dictionary.transform.power else dictionary.spectra
+    magnitudes, transform = _as_magnitudes(dictionary)
     labels = []
-    for spectrum, pitch, share, rival in zip(
-        magnitudes.T, *estimate_pitches(magnitudes, transform), strict=True
-    ):
+    for spectrum, pitch, share, rival in zip(magnitudes.T, *estimate_pitches(magnitudes, transform), strict=True):
         if share < PITCHED_ABOVE:
             labels.append(Label(Kind.UNPITCHED, confidence=round(float(1 - (share / PITCHED_ABOVE) ** 2), 2)))
             continue
         margin = np.clip((share - PITCHED_ABOVE) / (0.75 - PITCHED_ABOVE), 0, 1) * (1 - rival / share)
         cents = float(_CENTS[np.argmax(_detuned_combs(transform, int(pitch)) @ spectrum)])
-        labels.append(
-            Label(Kind.PITCHED, int(pitch), cents=cents, confidence=round(float(np.sqrt(margin)), 2))
-        )
+        labels.append(Label(Kind.PITCHED, int(pitch), cents=cents, confidence=round(float(np.sqrt(margin)), 2)))
     return labels
+
+
+def likeliest_pitch(dictionary: Dictionary, atom: int) -> int:
+    """However unpitched the atom is."""
+    return int(estimate_pitches(*_as_magnitudes(dictionary.subset([atom]))).pitch[0])
+
+
+def _as_magnitudes(dictionary: Dictionary) -> tuple[Floats, Transform]:
+    magnitudes = np.sqrt(dictionary.spectra) if dictionary.transform.power else dictionary.spectra
+    return magnitudes, replace(dictionary.transform, power=False, tuning=CONCERT_A)
 
 
 def estimate_pitches(magnitudes: Floats, transform: Transform) -> PitchEstimate:
@@ -87,7 +92,5 @@ def _reference(transform: Transform) -> Dictionary:
 @lru_cache(maxsize=256)
 def _detuned_combs(transform: Transform, pitch: int) -> Floats:
     """(len(_CENTS), bins): the pitch's first partials at each detuning."""
-    combs = np.array(
-        [transform.response(partials(pitch + cents / 100, transform, 5)).sum(axis=1) for cents in _CENTS]
-    )
+    combs = np.array([transform.response(partials(pitch + cents / 100, transform, 5)).sum(axis=1) for cents in _CENTS])
     return combs / (np.linalg.norm(combs, axis=1, keepdims=True) + 1e-12)

@@ -67,20 +67,14 @@ def _decode(reader: Reader, path: Path, channel: str) -> Recording:
         raise Undecodable("it holds no sound", vague=True)
 
     # A constant offset would click at both ends, and overs would clip in playback.
-    samples -= np.float32(
-        sum(float(samples[part].sum()) for part in blocks(len(samples), 2**20)) / len(samples)
-    )
+    samples -= np.float32(sum(float(samples[part].sum()) for part in blocks(len(samples), 2**20)) / len(samples))
     if (peak := max(samples.max(), -samples.min())) > 1:
         samples /= peak
     warnings = []
     if reader.damage:
-        warnings.append(
-            f"{path.name} {reader.damage}; the {len(samples) / rate:.1f} s that could be read are used."
-        )
+        warnings.append(f"{path.name} {reader.damage}; the {len(samples) / rate:.1f} s that could be read are used.")
     if mixer.invalid:
-        warnings.append(
-            f"{path.name} has {mixer.invalid} damaged samples (NaN or infinite), which were filled in."
-        )
+        warnings.append(f"{path.name} has {mixer.invalid} damaged samples (NaN or infinite), which were filled in.")
     return Recording(samples, rate, path, channel, tuple(warnings))
 
 
@@ -104,9 +98,7 @@ def _collect(reader: Reader, mixer: "_Mixer", path: Path) -> tuple[Floats, int]:
 
 def _check_length(path: Path, seconds: float) -> None:
     if seconds > MAX_HOURS * 3600 + 1:
-        raise LimitError(
-            f"Cannot read {path}: it is longer than the limit of {MAX_HOURS} hours, so split it first."
-        )
+        raise LimitError(f"Cannot read {path}: it is longer than the limit of {MAX_HOURS} hours, so split it first.")
 
 
 def _at_rate(chunks: Iterator[Floats], rate: int, new_rate: int) -> Iterator[Floats]:

@@ -72,11 +72,7 @@ class Mixer:
             old.speed,
         ):
             self._synthesiser = Synthesiser(
-                programme.notes,
-                self._rate,
-                programme.programs,
-                tuning=programme.tuning,
-                speed=programme.speed,
+                programme.notes, self._rate, programme.programs, tuning=programme.tuning, speed=programme.speed
             )
 
     def _piece(self, count: int, left: int) -> Floats:
@@ -85,10 +81,7 @@ class Mixer:
             self._chunks = self._original_chunks()
         while len(self._held) < count:
             self._held = np.concatenate([self._held, next(self._chunks)])
-        sound, self._held = (
-            self._held[:count] * np.float32(np.cos(np.pi / 2 * programme.balance)),
-            self._held[count:],
-        )
+        sound, self._held = (self._held[:count] * np.float32(np.cos(np.pi / 2 * programme.balance)), self._held[count:])
         if programme.balance > 0:
             notes = self._synthesiser.render(round(self.position / programme.speed * self._rate), count)
             sound += notes * np.float32(np.sin(np.pi / 2 * programme.balance))

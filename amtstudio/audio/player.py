@@ -38,9 +38,7 @@ def open_device(callback: Callable[..., None]) -> Any:
 
     def attempt() -> Any:
         channels = min(2, sounddevice.query_devices(kind="output")["max_output_channels"])
-        return sounddevice.OutputStream(
-            blocksize=BLOCK, channels=channels, dtype="float32", callback=callback
-        )
+        return sounddevice.OutputStream(blocksize=BLOCK, channels=channels, dtype="float32", callback=callback)
 
     try:
         with suppress(sounddevice.PortAudioError):
@@ -80,6 +78,10 @@ class Player:
         self._failure: str | None = None
 
     @property
+    def is_open(self) -> bool:
+        return self._stream is not None
+
+    @property
     def playing(self) -> bool:
         return self._command[1] is not None
 
@@ -97,10 +99,7 @@ class Player:
         """Raises NoSoundError."""
         self._open()
         start, end = self.programme.loop or (0.0, self.programme.duration)
-        self._command = (
-            self._command[0] + 1,
-            self.position if start <= self.position < end - 0.05 else start,
-        )
+        self._command = (self._command[0] + 1, self.position if start <= self.position < end - 0.05 else start)
         self._wake.set()
 
     def pause(self) -> None:
@@ -125,8 +124,7 @@ class Player:
         now = time.monotonic()
         if self._failure or not self._stream.active or now - self._called_at > _STALL_SECONDS:
             message = (
-                self._failure
-                or "The sound device stopped or was unplugged. Press Play to try again; nothing was lost."
+                self._failure or "The sound device stopped or was unplugged. Press Play to try again; nothing was lost."
             )
             self.close()
             return message
@@ -159,9 +157,7 @@ class Player:
             stream.start()
         except Exception as error:
             stream.close()
-            raise NoSoundError(
-                "The sound device would not start. It may be in use by another program."
-            ) from error
+            raise NoSoundError("The sound device would not start. It may be in use by another program.") from error
         self._stream, self._called_at = stream, time.monotonic()
         self._closing.clear()
         self._thread = threading.Thread(

@@ -23,17 +23,9 @@ _CONTAINERS = (
 )
 _IMPOSTORS = {
     (b"<!doctype html", b"<html", b"<head", b"<body"): "it is a web page, not audio, so download it again",
-    (
-        b"#extm3u",
-        b"[playlist]",
-        b"ffconcat",
-        b"<asx",
-        b"<mpd",
-        b"v=0",
-        b"[internetshortcut]",
-        b"http:",
-        b"https:",
-    ): ("it is a playlist or a link, not audio, and only the audio files themselves can be opened"),
+    (b"#extm3u", b"[playlist]", b"ffconcat", b"<asx", b"<mpd", b"v=0", b"[internetshortcut]", b"http:", b"https:"): (
+        "it is a playlist or a link, not audio, and only the audio files themselves can be opened"
+    ),
     (b"mthd",): "it is already a MIDI file, not a recording",
 }
 
@@ -143,11 +135,7 @@ class _FfmpegReader(Reader):
             with (
                 self.path.open("rb") as file,
                 av.open(
-                    _Unnamed(file),
-                    "r",
-                    options=options,
-                    io_open=_refuse_other_files,
-                    metadata_errors="replace",
+                    _Unnamed(file), "r", options=options, io_open=_refuse_other_files, metadata_errors="replace"
                 ) as container,
             ):
                 stream: Any = container.streams.best("audio")

@@ -36,31 +36,12 @@ _REED = Timbre(0.7, 1700, 0.02, vibrato=0.03)
 _HOLLOW = Timbre(0.8, 1900, 0.02, even=0.12)
 _FLUTE = Timbre(2.0, 2200, 0.04, vibrato=0.06)
 # By General MIDI family, eight programs to each.
-_FAMILIES = (
-    _PIANO,
-    _PLUCKED,
-    _REED,
-    _PLUCKED,
-    _PLUCKED,
-    _BOWED,
-    _BOWED,
-    _BRASS,
-    _REED,
-    _FLUTE,
-    _HOLLOW,
-    _FLUTE,
-)
+_FAMILIES = (_PIANO, _PLUCKED, _REED, _PLUCKED, _PLUCKED, _BOWED, _BOWED, _BRASS, _REED, _FLUTE, _HOLLOW, _FLUTE)
 _CLARINET = 71
 
 
 def timbre_of(program: int) -> Timbre:
-    return (
-        _HOLLOW
-        if program == _CLARINET
-        else _FAMILIES[program // 8]
-        if program < 8 * len(_FAMILIES)
-        else _PLUCKED
-    )
+    return _HOLLOW if program == _CLARINET else _FAMILIES[program // 8] if program < 8 * len(_FAMILIES) else _PLUCKED
 
 
 class Synthesiser:
@@ -91,30 +72,17 @@ class Synthesiser:
                     hit = _drum(note.pitch, self._rate)[max(since, 0) :][: len(piece)]
                     piece[: len(hit)] += hit * np.float32(2 * _LOUDNESS * (note.velocity / 110) ** 1.5)
                 elif len(piece):
-                    piece += self._tone(
-                        note, max(since, 0), len(piece), self._offsets[index] - self._onsets[index]
-                    )
+                    piece += self._tone(note, max(since, 0), len(piece), self._offsets[index] - self._onsets[index])
         return np.tanh(sound)
 
     def _tone(self, note: Note, first: int, count: int, held: float) -> Floats:
         timbre = timbre_of(self._programs.get(note.track, 0))
-        frequencies, levels, decays = _partials(
-            timbre, midi_to_hz(note.pitch, self._tuning), note.velocity, self._rate
-        )
+        frequencies, levels, decays = _partials(timbre, midi_to_hz(note.pitch, self._tuning), note.velocity, self._rate)
         time = (first + np.arange(count)) / self._rate
-        warped = (
-            time + timbre.vibrato * 0.058 / (11 * np.pi) * np.sin(11 * np.pi * time)
-            if timbre.vibrato
-            else time
-        )
+        warped = time + timbre.vibrato * 0.058 / (11 * np.pi) * np.sin(11 * np.pi * time) if timbre.vibrato else time
         # The whole cycles are taken out in float64, so that float32 will do for the rest.
-        start, elapsed = (
-            (frequencies * warped[0] % 1).astype(np.float32),
-            (warped - warped[0]).astype(np.float32),
-        )
-        waves = np.sin(
-            np.float32(2 * np.pi) * (start[:, None] + frequencies.astype(np.float32)[:, None] * elapsed)
-        )
+        start, elapsed = ((frequencies * warped[0] % 1).astype(np.float32), (warped - warped[0]).astype(np.float32))
+        waves = np.sin(np.float32(2 * np.pi) * (start[:, None] + frequencies.astype(np.float32)[:, None] * elapsed))
         # A struck string falls quickly at first, and then rings on.
         ends = np.array([[time[0]], [time[0] + count / self._rate]])
         before, after = (levels * (0.6 * np.exp(-4 * decays * ends) + 0.4 * np.exp(-decays * ends))).astype(
@@ -134,13 +102,9 @@ def _partials(timbre: Timbre, fundamental: float, velocity: int, rate: int) -> t
     levels /= 1 + (frequencies / max(timbre.cutoff * (0.4 + velocity / 100), 1.5 * fundamental)) ** 2
     decays = np.zeros(_PARTIALS)
     if timbre.ring:
-        levels *= 0.35 + np.abs(
-            np.sin(np.pi * number / 7.5)
-        )  # the hammer misses the partials with a node under it
+        levels *= 0.35 + np.abs(np.sin(np.pi * number / 7.5))  # the hammer misses the partials with a node under it
         decays = (fundamental / 262) ** 0.5 * (1 + (frequencies / 2000) ** 1.5) / timbre.ring
-    levels *= (
-        (_LOUDNESS if timbre.ring else 0.5 * _LOUDNESS) * (velocity / 110) ** 1.5 / np.linalg.norm(levels)
-    )
+    levels *= (_LOUDNESS if timbre.ring else 0.5 * _LOUDNESS) * (velocity / 110) ** 1.5 / np.linalg.norm(levels)
     audible = (frequencies < 0.45 * rate) & (levels > 0.003 * levels.max())
     return frequencies[audible], levels[audible], decays[audible]
 
@@ -159,9 +123,7 @@ def _drum(drum: int, rate: int) -> Floats:
     time = np.arange(round(_TAIL * rate)) / rate
     frequencies = np.fft.rfftfreq(len(time), 1 / rate) + 1
     band = np.exp(-(np.log2(frequencies / centre) ** 2) / (0.6 if centre > 5000 else 3))
-    noise = np.fft.irfft(
-        np.fft.rfft(np.random.default_rng(drum).standard_normal(len(time))) * band, len(time)
-    )
+    noise = np.fft.irfft(np.fft.rfft(np.random.default_rng(drum).standard_normal(len(time))) * band, len(time))
     body = np.sin(2 * np.pi * tone * (time + 0.018 * (1 - np.exp(-time / 0.02)))) * np.exp(-time / ring)
     return faded((1 - share) * body + share * 0.5 * noise / noise.std() * np.exp(-time / hiss), rate, 0.0005)
 
@@ -169,12 +131,8 @@ def _drum(drum: int, rate: int) -> Floats:
 def reference_tone(pitch: float, rate: int, tuning: float = CONCERT_A, seconds: float = 1.0) -> Floats:
     """A plain, steady tone at the level of an auditioned atom."""
     phase = 2 * np.pi * midi_to_hz(pitch, tuning) * np.arange(round(seconds * rate)) / rate
-    numbers = [
-        number for number in range(1, 7) if number == 1 or number * midi_to_hz(pitch, tuning) < 0.45 * rate
-    ]
-    return faded(
-        level_matched(np.sum([np.sin(number * phase) / number**1.5 for number in numbers], axis=0)), rate
-    )
+    numbers = [number for number in range(1, 7) if number == 1 or number * midi_to_hz(pitch, tuning) < 0.45 * rate]
+    return faded(level_matched(np.sum([np.sin(number * phase) / number**1.5 for number in numbers], axis=0)), rate)
 
 
 def note_sound(note: Note, rate: int, program: int = 0, tuning: float = CONCERT_A) -> Floats:

@@ -34,9 +34,7 @@ def parse(argv: list[str]) -> argparse.Namespace:
 
 
 def _command_parser(command: str) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        f"amtstudio {command}", description=_COMMANDS[command], allow_abbrev=False
-    )
+    parser = argparse.ArgumentParser(f"amtstudio {command}", description=_COMMANDS[command], allow_abbrev=False)
     add = parser.add_argument
     if command == "transcribe":
         add("files", nargs="+", metavar="FILE")
@@ -53,28 +51,13 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
         add("-o", "--output", required=True, metavar="OUT", help="a .mid or .csv file, or a folder")
         add("--track", action="append", metavar="NAME", help="only this track; may be repeated")
     elif command == "learn":
-        add(
-            "sources",
-            nargs="+",
-            metavar="FILE_OR_FOLDER",
-            help="single notes (060.flac, C#4.wav), or a slow scale",
-        )
+        add("sources", nargs="+", metavar="FILE_OR_FOLDER", help="single notes (060.flac, C#4.wav), or a slow scale")
         add("-o", "--output", required=True, metavar="NAME.amtdict")
         add("--tuning", type=float, metavar="HZ", help="the instrument's A4, if it is far from 440")
     elif command == "methods":
         add("name", nargs="?", metavar="NAME", help="show this method's settings and presets")
     if command in ("transcribe", "export"):
         add("--grid", action="store_true", help="write a tempo map under which the notes fall on the beats")
-        add(
-            "--quantise",
-            metavar="DIVISION",
-            help="move the notes to the nearest 1/4, 1/8, '1/8 triplet', 1/16...",
-        )
-        add(
-            "--strength",
-            type=float,
-            default=100.0,
-            metavar="PERCENT",
-            help="how far to quantise (default: 100)",
-        )
+        add("--quantise", metavar="DIVISION", help="move the notes to the nearest 1/4, 1/8, '1/8 triplet', 1/16...")
+        add("--strength", type=float, default=100.0, metavar="PERCENT", help="how far to quantise (default: 100)")
     return parser

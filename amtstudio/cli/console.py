@@ -15,6 +15,4 @@ def say(message: str) -> None:
 def show_progress(message: str) -> None:
     """A line that the next message replaces. It is left out of logs and pipes."""
     if sys.stderr is not None and sys.stderr.isatty():
-        print(
-            _CLEAR_LINE + "".join(filter(str.isprintable, message))[-78:], end="", file=sys.stderr, flush=True
-        )
+        print(_CLEAR_LINE + "".join(filter(str.isprintable, message))[-78:], end="", file=sys.stderr, flush=True)

@@ -4,7 +4,7 @@ import unicodedata
 from pathlib import Path
 
 from amtstudio.core.errors import FileError, SettingError
-from amtstudio.core.files import os_cause, same_file
+from amtstudio.core.files import same_file
 from amtstudio.project.export import SUFFIXES
 
 
@@ -18,9 +18,7 @@ def plan_outputs(inputs: list[str], output: str) -> list[Path]:
             raise FileError(f"Cannot write {out}: it is the input itself.")
         return [out]
     if out.exists() and not out.is_dir():
-        raise FileError(
-            f"Cannot write to {out}: it is a file, but its name does not end in .mid, .csv or .amtproj."
-        )
+        raise FileError(f"Cannot write to {out}: it is a file, but its name does not end in .mid, .csv or .amtproj.")
     # Every input has first claim on its own stem, so that a numbered name never takes one.
     planned: list[Path] = []
     taken, stems = set(), {_folded(f"{source.stem}.mid") for source in sources}
@@ -36,13 +34,6 @@ def plan_outputs(inputs: list[str], output: str) -> list[Path]:
         taken.add(_folded(path.name))
         planned.append(path)
     return planned
-
-
-def make_folder_for(path: Path) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FileError(f"Cannot write {path}: {os_cause(error)}.") from error
 
 
 def _folded(name: str) -> str:

@@ -19,9 +19,16 @@ from amtstudio.core.files import atomic_write, os_cause
 _MANIFEST = "manifest.json"
 _MAX_MEMBERS = 256
 _DAMAGE = (
-    zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError, AttributeError,
-    ArithmeticError, RuntimeError,
-)  # fmt: skip
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    LookupError,
+    TypeError,
+    ValueError,
+    AttributeError,
+    ArithmeticError,
+    RuntimeError,
+)
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -69,9 +76,7 @@ class ArchiveFormat:
         except OSError as error:
             raise FileError(f"Cannot open {path}: {os_cause(error)}.") from error
         except _DAMAGE as error:
-            raise FileError(
-                f"Cannot open {path}: it is damaged, or is not an AMT Studio {self.noun}."
-            ) from error
+            raise FileError(f"Cannot open {path}: it is damaged, or is not an AMT Studio {self.noun}.") from error
 
     def recognises(self, path: Path) -> bool:
         """Whether a file is of this format, whatever its name."""
@@ -96,9 +101,7 @@ class ArchiveFormat:
         ):
             raise FileError(f"Cannot open {path}: {self._too_large}.")
         with archive.open(_MANIFEST) as member:
-            manifest: dict[str, Any] = json.loads(
-                member.read(self.max_manifest_bytes), parse_constant=_refuse
-            )
+            manifest: dict[str, Any] = json.loads(member.read(self.max_manifest_bytes), parse_constant=_refuse)
         if manifest["format"] != self._identifier:
             raise FileError(f"Cannot open {path}: it is not an AMT Studio {self.noun}.")
         if type(manifest["version"]) is not int or manifest["version"] < 1:
@@ -117,9 +120,7 @@ def _refuse(constant: str) -> float:
 
 def _read_array(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> NDArray[Any]:
     with archive.open(info) as member:
-        read_header = (
-            npy.read_array_header_1_0 if npy.read_magic(member) == (1, 0) else npy.read_array_header_2_0
-        )
+        read_header = npy.read_array_header_1_0 if npy.read_magic(member) == (1, 0) else npy.read_array_header_2_0
         shape, _, dtype = read_header(member)
         # Checked first, or a forged header could claim any amount of memory.
         if dtype.kind not in "biuf" or math.prod(shape) * dtype.itemsize > info.file_size:

@@ -54,3 +54,22 @@ def same_file(first: Path, second: Path) -> bool:
         return first.samefile(second)
     except OSError:
         return os.path.normcase(os.path.realpath(first)) == os.path.normcase(os.path.realpath(second))
+
+
+def make_folder_for(path: Path) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(f"Cannot write {path}: {os_cause(error)}.") from error
+
+
+def read_small_file(path: Path, max_bytes: int, what: str) -> bytes:
+    """The whole of an ordinary file. `what` completes "it is too large to be"."""
+    try:
+        if path.exists() and not path.is_file():
+            raise FileError(f"Cannot read {path}: it is not an ordinary file.")
+        if path.stat().st_size > max_bytes:
+            raise FileError(f"Cannot read {path}: it is too large to be {what}.")
+        return path.read_bytes()
+    except OSError as error:
+        raise FileError(f"Cannot read {path}: {os_cause(error)}.") from error

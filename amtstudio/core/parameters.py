@@ -41,9 +41,7 @@ class Spec:
         low, high = self.limits
         words = {
             "bool": "true or false",
-            "int": f"a whole number from {low:.0f} to {high:.0f}"
-            if math.isfinite(high)
-            else "a whole number",
+            "int": f"a whole number from {low:.0f} to {high:.0f}" if math.isfinite(high) else "a whole number",
             "float": f"a number from {low:g} to {high:g} {self.unit}".rstrip(),
             "pitch": f"a note name or a MIDI number from {low:g} to {high:g}",
             "choice": "one of " + ", ".join(self.choices),
@@ -114,9 +112,7 @@ class Parameters:
     def specs(cls) -> dict[str, Spec]:
         """Each setting by name: a class's own before those that it inherits."""
         specs = {field.name: field.metadata["spec"] for field in dataclasses.fields(cls) if field.metadata}
-        order = [
-            name for base in cls.__mro__ for name in vars(base).get("__annotations__", ()) if name in specs
-        ]
+        order = [name for base in cls.__mro__ for name in vars(base).get("__annotations__", ()) if name in specs]
         return {name: specs[name] for name in order}
 
     def values(self) -> dict[str, Value]:

@@ -55,7 +55,5 @@ def parse_pitch(text: str) -> int:
         letter, accidental, octave = match.groups()
         pitch = _NAMES.index(letter.upper()) + _ACCIDENTALS[accidental] + 12 * (int(octave) + 1)
     if not 0 <= pitch <= 127:
-        raise SettingError(
-            f"{text!r} is not a pitch: give a name such as F#3 or Gb3, or a number from 0 to 127."
-        )
+        raise SettingError(f"{text!r} is not a pitch: give a name such as F#3 or Gb3, or a number from 0 to 127.")
     return pitch

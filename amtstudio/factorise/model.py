@@ -60,12 +60,7 @@ class Factorisation:
         self._data_term = sum(map_blocks(lambda frames: data_term(data[:, frames], self.beta), self._blocks))
 
     def sweep(
-        self,
-        *,
-        penalties: Sequence[Penalty] = (),
-        exponent: float = 1.0,
-        updates: int = 1,
-        gradient: bool = False,
+        self, *, penalties: Sequence[Penalty] = (), exponent: float = 1.0, updates: int = 1, gradient: bool = False
     ) -> tuple[Cost, AtomGradient | None]:
         """Update the activations, and if asked find the atoms' gradient at the new activations.
 
@@ -107,12 +102,7 @@ class Factorisation:
         return self._scratch.memory[: 4 * bins * width].reshape(4, bins, width)
 
     def _update_activations(
-        self,
-        frames: slice,
-        activations: Floats,
-        transposed: Floats,
-        penalties: Sequence[Penalty],
-        exponent: float,
+        self, frames: slice, activations: Floats, transposed: Floats, penalties: Sequence[Penalty], exponent: float
     ) -> Cost:
         """H <- H * (W'(V * Z ** (beta - 2)) / (W' Z ** (beta - 1) + penalty gradients)) ** exponent."""
         data, model, negative, positive = self._buffers(frames)
@@ -120,9 +110,7 @@ class Factorisation:
         model += self.floor
         parts = gradient_parts(data, model, self.beta, (negative, positive))
         ratio = transposed @ parts.negative
-        plain = (
-            transposed.sum(axis=1, keepdims=True) if parts.positive is None else transposed @ parts.positive
-        )
+        plain = transposed.sum(axis=1, keepdims=True) if parts.positive is None else transposed @ parts.positive
         fit = fit_from_parts(data, model, parts, self.beta)
 
         penalty, denominator = 0.0, plain + TINY

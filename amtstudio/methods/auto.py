@@ -41,9 +41,7 @@ class Auto(PitchedMethod):
         "melody": {"melody": True, "min_length": 70},
     }
 
-    dictionary: str = knobs.dictionary(
-        "Optional: an .amtdict file learned from the instrument in this recording."
-    )
+    dictionary: str = knobs.dictionary("Optional: an .amtdict file learned from the instrument in this recording.")
     sparsity: float = knobs.sparsity(0.5, advanced=True)
     iterations: int = knobs.iterations(9, advanced=True)
     beta: float = knobs.beta(0.5)

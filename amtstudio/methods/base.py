@@ -124,6 +124,10 @@ class Method(Parameters, ABC):
         """`start`, with whatever a family of methods adds to it."""
         return self.start(spectrogram)
 
+    def can_become(self, other: "Method") -> bool:
+        """Whether a run of this method can be continued under the other's settings."""
+        return type(other) is type(self) and other.tracks() == self.tracks()
+
     def flattens(self) -> bool:
         return False
 
@@ -136,9 +140,7 @@ class PitchedMethod(Method):
     """A method for notes, to which the drum priors can be added: FitzGerald et al.'s future work."""
 
     with_drums: bool = parameter(
-        False,
-        "Find drums too",
-        "Adds kick, snare and hi-hat to the dictionary, so that one run gives notes and drums.",
+        False, "Find drums too", "Adds kick, snare and hi-hat to the dictionary, so that one run gives notes and drums."
     )
 
     def full_start(self, spectrogram: Spectrogram) -> Start:

@@ -21,7 +21,9 @@ from amtstudio.notes.pickers.hits import HitPicker
 from amtstudio.spectra.spectrogram import Spectrogram
 from amtstudio.spectra.transform import Transform
 
-WINDOW, BPS, ETA, FREE0, BETA = 2048, 1, 0.3, 0.1, 1.0
+_ADAPTATION_STEP = 0.6
+# Free atoms start quietly, so that they take only what the drums leave.
+_FREE_LEVEL = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,9 +34,11 @@ class Drums(Method):
     presets: ClassVar = {"paper": {"adapt": 0, "free_atoms": 0, "iterations": 50}}
 
     adapt: int = parameter(
-        10, "Adapt to the kit", "Iterations, at the end, in which the priors move towards this kit. 0 keeps them fixed.",
+        40,
+        "Adapt to the kit",
+        "Iterations, at the end, in which the priors move towards this kit. 0 keeps them fixed.",
         limits=(0, 200),
-    )  # fmt: skip
+    )
     free_atoms: int = parameter(
         0,
         "Free atoms",
@@ -43,9 +47,12 @@ class Drums(Method):
     )
     iterations: int = knobs.iterations(30)
     update: str = parameter(
-        "nmf", "Update rule", "nmf minimises the KL divergence; nnsc the squared error, with a penalty for sparsity.",
-        choices=("nmf", "nnsc"), advanced=True,
-    )  # fmt: skip
+        "nmf",
+        "Update rule",
+        "nmf minimises the KL divergence; nnsc the squared error, with a penalty for sparsity.",
+        choices=("nmf", "nnsc"),
+        advanced=True,
+    )
     sparsity: float = parameter(
         0.5,
         "Sparsity",
@@ -59,10 +66,10 @@ class Drums(Method):
 
     @property
     def divergence(self) -> float:
-        return BETA if self.update == "nmf" else 2.0
+        return 1.0 if self.update == "nmf" else 2.0
 
     def transform(self) -> Transform:
-        return Transform("erb", 44100, hop=441, window=WINDOW, bins_per_semitone=BPS)
+        return Transform("erb", 44100, hop=441, window=2048, bins_per_semitone=1)
 
     def atom_count(self) -> int:
         return 3 + self.free_atoms
@@ -73,11 +80,9 @@ class Drums(Method):
     def start(self, spectrogram: Spectrogram) -> Start:
         random = np.random.default_rng(self.seed)
         free = unit_columns(random.random((spectrogram.transform.bins, self.free_atoms)) + 0.5)
-        dictionary = drum_dictionary(spectrogram.transform).extended(
-            free, [Label.unpitched()] * self.free_atoms
-        )
+        dictionary = drum_dictionary(spectrogram.transform).extended(free, [Label.unpitched()] * self.free_atoms)
         activations = random_activations(spectrogram.values, dictionary.atoms, random)
-        activations[3:] *= FREE0
+        activations[3:] *= _FREE_LEVEL
         return Start(dictionary, activations)
 
     def phases(self, start: Start) -> list[Phase]:
@@ -86,5 +91,7 @@ class Drums(Method):
         learn = MultiplicativeAtoms(norm=2, only=free) if free.any() else None
         phases = [Phase("decomposition", self.iterations, penalties, learn=learn)]
         if self.adapt:
-            phases.append(Phase("adaptation", self.adapt, penalties, learn=MultiplicativeAtoms(ETA, norm=2)))
+            phases.append(
+                Phase("adaptation", self.adapt, penalties, learn=MultiplicativeAtoms(_ADAPTATION_STEP, norm=2))
+            )
         return phases

@@ -8,13 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from amtstudio.atoms.dictionary import Dictionary
-from amtstudio.atoms.instruments import (
-    BASIS_TRANSFORM,
-    Eigenbasis,
-    Instrument,
-    find_instrument,
-    shipped_basis,
-)
+from amtstudio.atoms.instruments import BASIS_TRANSFORM, Eigenbasis, Instrument, find_instrument, shipped_basis
 from amtstudio.atoms.labels import Label
 from amtstudio.core.arrays import Floats
 from amtstudio.core.errors import SettingError
@@ -44,17 +38,10 @@ class SubspaceUpdate:
     """Equation 7, then equation 4: the atoms move only as the weights B move them."""
 
     def __init__(
-        self,
-        basis: Eigenbasis,
-        labels: Sequence[Label],
-        sources: Sequence[str],
-        weights: Floats,
-        exponent: float = 1.0,
+        self, basis: Eigenbasis, labels: Sequence[Label], sources: Sequence[str], weights: Floats, exponent: float = 1.0
     ) -> None:
         self._weights, self._exponent = weights, exponent
-        self._atoms = [
-            [k for k, label in enumerate(labels) if label.note and label.track == name] for name in sources
-        ]
+        self._atoms = [[k for k, label in enumerate(labels) if label.note and label.track == name] for name in sources]
         keys = [[(labels[k].note or 0) - LOWEST_KEY for k in atoms] for atoms in self._atoms]
         self._spectra = [np.ascontiguousarray(basis.spectra[:, each]) for each in keys]
 
@@ -79,26 +66,27 @@ class Eigeninstruments(PitchedMethod):
     name = "eigeninstruments"
     title = "Eigeninstruments"
     summary = "Tells instruments apart, and gives each its own track (Grindlay and Ellis)"
-    presets: ClassVar = {
-        "paper": {"monophony": 0, "restarts": 1, "eta": 1, "iterations": 100, "picker": "threshold"}
-    }
+    presets: ClassVar = {"paper": {"monophony": 0, "restarts": 1, "eta": 1, "iterations": 100, "picker": "threshold"}}
 
     instruments: str = parameter(
-        "", "Instruments", "Their names, with commas between, such as violin,bassoon. Naming them helps a great deal.",
-        kind="text", choices=("violin,bassoon", "flute,violin", "violin,cello", "voice,piano", "violin,clarinet,saxophone,bassoon"),
-    )  # fmt: skip
+        "",
+        "Instruments",
+        "Their names, with commas between, such as violin,bassoon. Naming them helps a great deal.",
+        kind="text",
+        choices=("violin,bassoon", "flute,violin", "violin,cello", "voice,piano", "violin,clarinet,saxophone,bassoon"),
+    )
     sources: int = parameter(
-        2,
-        "Sources",
-        "How many instruments there are, if they are not named.",
-        limits=(1, MAX_SOURCES),
-        symbol="n",
+        2, "Sources", "How many instruments there are, if they are not named.", limits=(1, MAX_SOURCES), symbol="n"
     )
     iterations: int = knobs.iterations(40)
     monophony: float = parameter(
-        0.02, "One note at a time", "How strongly a named wind or bowed instrument is held to one pitch in a frame.",
-        limits=(0, 1), symbol="μ", advanced=True,
-    )  # fmt: skip
+        0.02,
+        "One note at a time",
+        "How strongly a named wind or bowed instrument is held to one pitch in a frame.",
+        limits=(0, 1),
+        symbol="μ",
+        advanced=True,
+    )
     restarts: int = parameter(
         4,
         "Restarts",
@@ -107,21 +95,14 @@ class Eigeninstruments(PitchedMethod):
         advanced=True,
     )
     eta: float = parameter(
-        1.0,
-        "Step size",
-        "The size of each update of the weights.",
-        limits=(0.05, 1),
-        symbol="η",
-        advanced=True,
+        1.0, "Step size", "The size of each update of the weights.", limits=(0.05, 1), symbol="η", advanced=True
     )
     seed: int = knobs.seed()
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if len(self._named()) > MAX_SOURCES:
-            raise SettingError(
-                f"At most {MAX_SOURCES} instruments can be told apart, not {len(self._named())}."
-            )
+            raise SettingError(f"At most {MAX_SOURCES} instruments can be told apart, not {len(self._named())}.")
 
     @property
     def divergence(self) -> float:
@@ -165,9 +146,7 @@ class Eigeninstruments(PitchedMethod):
             sample = replace(
                 spectrogram, values=spectrogram.values[:, :: -(-spectrogram.frames // _TRIAL_FRAMES)].copy()
             )
-            guesses = [
-                min((self._tried(guess, sample, random) for guess in guesses), key=lambda trial: trial[0])[1]
-            ]
+            guesses = [min((self._tried(guess, sample, random) for guess in guesses), key=lambda trial: trial[0])[1]]
         return self._start_at(guesses[0], spectrogram, random)
 
     def phases(self, start: Start) -> list[Phase]:
@@ -190,26 +169,18 @@ class Eigeninstruments(PitchedMethod):
         return [find_instrument(name) for name in self.instruments.split(",") if name.strip()]
 
     def _ranges(self) -> list[range]:
-        return [range(each.lowest, each.highest + 1) for each in self._named()] or [
-            _UNNAMED_RANGE
-        ] * self.sources
+        return [range(each.lowest, each.highest + 1) for each in self._named()] or [_UNNAMED_RANGE] * self.sources
 
     def _start_at(self, weights: Floats, spectrogram: Spectrogram, random: np.random.Generator) -> Start:
         weights = (weights / weights.sum(axis=0)).astype(np.float32)
         atoms, labels = [], []
         for track, pitches, column in zip(self.tracks(), self._ranges(), weights.T, strict=True):
-            atoms.append(
-                self.basis().spectra[:, pitches.start - LOWEST_KEY : pitches.stop - LOWEST_KEY] @ column
-            )
+            atoms.append(self.basis().spectra[:, pitches.start - LOWEST_KEY : pitches.stop - LOWEST_KEY] @ column)
             labels += [Label.pitched(pitch, track.name) for pitch in pitches]
         dictionary = Dictionary(np.hstack(atoms), tuple(labels), spectrogram.transform)
-        return Start(
-            dictionary, random_activations(spectrogram.values, dictionary.atoms, random), weights=weights
-        )
+        return Start(dictionary, random_activations(spectrogram.values, dictionary.atoms, random), weights=weights)
 
-    def _tried(
-        self, weights: Floats, sample: Spectrogram, random: np.random.Generator
-    ) -> tuple[float, Floats]:
+    def _tried(self, weights: Floats, sample: Spectrogram, random: np.random.Generator) -> tuple[float, Floats]:
         start = self._start_at(weights, sample, random)
         trial = replace(self.phases(start)[0], iterations=_TRIAL_ITERATIONS)
         last = deque(self.run_from(sample, start, [trial]), maxlen=1)[0]

@@ -18,14 +18,7 @@ from amtstudio.notes.pickers.threshold import ThresholdPicker
 from amtstudio.spectra.spectrogram import Spectrogram
 from amtstudio.spectra.transform import Transform
 
-_PAPER = {
-    "spectrogram": "erb",
-    "bands": 6,
-    "span": 22.0,
-    "noise_atoms": 0,
-    "picker": "threshold",
-    "min_length": 0,
-}
+_PAPER = {"spectrogram": "erb", "bands": 6, "span": 22.0, "noise_atoms": 0, "picker": "threshold", "min_length": 0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,46 +33,58 @@ class GroupSparse(PitchedMethod):
 
     sparsity: float = knobs.sparsity(0.5)
     tune: bool = parameter(
-        False,
-        "Tune the dictionary",
-        "Once the notes have settled, let the atoms adapt to this instrument. Slower.",
+        False, "Tune the dictionary", "Once the notes have settled, let the atoms adapt to this instrument. Slower."
     )
     iterations: int = knobs.iterations(100)
     bands: int = parameter(
-        3, "Atoms a pitch", "Each holds a few neighbouring partials; more allow freer timbres.",
-        limits=(1, 10), symbol="K", advanced=True,
-    )  # fmt: skip
+        2,
+        "Atoms a pitch",
+        "Each holds a few neighbouring partials; more allow freer timbres.",
+        limits=(1, 10),
+        symbol="K",
+        advanced=True,
+    )
     span: float = parameter(
-        14.0, "Span of a pitch", "How far above the fundamental a pitch's atoms are spread.",
-        limits=(4, 30), unit="ERB", advanced=True,
-    )  # fmt: skip
+        10.0,
+        "Span of a pitch",
+        "How far above the fundamental a pitch's atoms are spread.",
+        limits=(4, 30),
+        unit="ERB",
+        advanced=True,
+    )
     noise_atoms: int = knobs.noise_atoms(8)
     beta: float = knobs.beta(0.5)
     q: float = parameter(
-        0.5, "Penalty exponent", "Lower presses harder on weak pitches than on strong ones.",
-        limits=(0.1, 1), symbol="q", advanced=True,
-    )  # fmt: skip
+        0.5,
+        "Penalty exponent",
+        "Lower presses harder on weak pitches than on strong ones.",
+        limits=(0.1, 1),
+        symbol="q",
+        advanced=True,
+    )
     warm_up: int = parameter(
         10, "Warm-up", "Iterations without the penalty, before it starts.", limits=(0, 200), advanced=True
     )
     rounds: int = parameter(
-        30, "Tuning rounds", "At most. Each is one update of the atoms and three of the activations.",
-        limits=(1, 500), advanced=True,
-    )  # fmt: skip
-    eta: float = parameter(
-        0.4,
-        "Tuning step",
-        "The size of each update of the atoms.",
-        limits=(0.05, 1),
-        symbol="η",
+        30,
+        "Tuning rounds",
+        "At most. Each is one update of the atoms and three of the activations.",
+        limits=(1, 500),
         advanced=True,
     )
+    eta: float = parameter(
+        0.4, "Tuning step", "The size of each update of the atoms.", limits=(0.05, 1), symbol="η", advanced=True
+    )
     epsilon: float = parameter(
-        0.1, "Tuning stabiliser", "Holds still the atoms of pitches that are hardly played.",
-        limits=(0, 1000), symbol="ε", advanced=True,
-    )  # fmt: skip
+        0.1,
+        "Tuning stabiliser",
+        "Holds still the atoms of pitches that are hardly played.",
+        limits=(0, 1000),
+        symbol="ε",
+        advanced=True,
+    )
     tolerance: float = knobs.tolerance(0.5)
-    spectrogram: str = knobs.spectrogram("vqt")
+    spectrogram: str = knobs.spectrogram("erb")
 
     @property
     def divergence(self) -> float:
@@ -92,7 +97,7 @@ class GroupSparse(PitchedMethod):
         return len(PIANO_KEYS) * self.bands + self.noise_atoms
 
     def pickers(self) -> Mapping[str, Picker]:
-        return {"attack": AttackPicker(), "threshold": ThresholdPicker(depth=29)}
+        return {"attack": AttackPicker(depth=21, jump=5, release=35), "threshold": ThresholdPicker(depth=29)}
 
     def start(self, spectrogram: Spectrogram) -> Start:
         dictionary = narrowband_dictionary(spectrogram.transform, bands=self.bands, span=self.span)
@@ -101,9 +106,7 @@ class GroupSparse(PitchedMethod):
 
     def phases(self, start: Start) -> list[Phase]:
         """Algorithm 1."""
-        penalties = (
-            GroupSparsity(Groups([label.note for label in start.dictionary.labels]), self.sparsity, self.q),
-        )
+        penalties = (GroupSparsity(Groups([label.note for label in start.dictionary.labels]), self.sparsity, self.q),)
         step = 1 / (2 - self.beta) if self.beta < 1 else 1.0  # φ(β), which is 2/3 at β = 0.5
         tolerance = self.tolerance / 100
         phases = [
@@ -113,7 +116,5 @@ class GroupSparse(PitchedMethod):
         if self.tune:
             # Equation 14. Left unnormalised, atoms would grow so as to shrink the penalty.
             learn = MultiplicativeAtoms(self.eta, self.epsilon, norm=2)
-            phases.append(
-                Phase("dictionary tuning", self.rounds, penalties, step, 3, learn, tolerance=tolerance)
-            )
+            phases.append(Phase("dictionary tuning", self.rounds, penalties, step, 3, learn, tolerance=tolerance))
         return phases

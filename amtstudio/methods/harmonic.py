@@ -28,31 +28,38 @@ _PITCHES = range(LOWEST_KEY + 6, HIGHEST_KEY + 1)
 _OVERLAP_SECONDS = 0.5
 # A bin that reads less than this of every harmonic is off the harmonics.
 _ON_HARMONIC = 0.1
-PERIODS, WINDOW, SLOPE = 40, 0.25, 1.0
+_WINDOW_SECONDS, _PERIODS = 0.25, 40
 
 
 @dataclass(frozen=True, kw_only=True)
 class Harmonic(PitchedMethod):
     name = "harmonic"
     title = "Harmonic NNMA"
-    summary = (
-        "Learns how strong each note's harmonics are, and nothing between them (Raczynski, Ono and Sagayama)"
-    )
+    summary = "Learns how strong each note's harmonics are, and nothing between them (Raczynski, Ono and Sagayama)"
     presets: ClassVar = {
-        "paper": {"sparseness": 1, "decorrelation": 10, "eta": 1, "iterations": 60, "sample_rate": 11025, "hop": 132, "picker": "sub-peak"}
-    }  # fmt: skip
+        "paper": {
+            "sparseness": 1,
+            "decorrelation": 10,
+            "eta": 1,
+            "iterations": 60,
+            "sample_rate": 11025,
+            "hop": 132,
+            "picker": "sub-peak",
+        }
+    }
 
     decorrelation: float = parameter(
-        1.0, "Decorrelation", "Discourages pitches from sounding together, which removes octave ghosts.",
-        limits=(0, 100), symbol="μ₂",
-    )  # fmt: skip
+        1.0,
+        "Decorrelation",
+        "Discourages pitches from sounding together, which removes octave ghosts.",
+        limits=(0, 100),
+        symbol="μ₂",
+    )
     sparseness: float = parameter(
         1.0, "Sparseness", "Favours a few strong activities over many weak ones.", limits=(0, 20), symbol="μ₁"
     )
     iterations: int = knobs.iterations(30)
-    harmonics: int = parameter(
-        12, "Harmonics", "How many partials a note may have.", limits=(1, 40), advanced=True
-    )
+    harmonics: int = parameter(12, "Harmonics", "How many partials a note may have.", limits=(1, 40), advanced=True)
     eta: float = parameter(
         0.3,
         "Step size",
@@ -62,9 +69,13 @@ class Harmonic(PitchedMethod):
         advanced=True,
     )
     block: float = parameter(
-        45.0, "Block", "A long recording is cut into blocks no longer than this, each with its own basis.",
-        limits=(5, 600), unit="s", advanced=True,
-    )  # fmt: skip
+        45.0,
+        "Block",
+        "A long recording is cut into blocks no longer than this, each with its own basis.",
+        limits=(5, 600),
+        unit="s",
+        advanced=True,
+    )
     hop: int = knobs.hop(256)
     sample_rate: int = knobs.sample_rate(16000)
 
@@ -77,8 +88,8 @@ class Harmonic(PitchedMethod):
             "cqt",
             self.sample_rate,
             self.hop,
-            2 ** round(np.log2(WINDOW * self.sample_rate)),
-            periods=PERIODS,
+            2 ** round(np.log2(_WINDOW_SECONDS * self.sample_rate)),
+            periods=_PERIODS,
             lowest_pitch=_PITCHES[0],
         )
 
@@ -86,7 +97,7 @@ class Harmonic(PitchedMethod):
         return 2 * len(_PITCHES)  # the blocks' activities, and the joined ones
 
     def pickers(self) -> Mapping[str, Picker]:
-        return {"attack": AttackPicker()}
+        return {"attack": AttackPicker(depth=22, jump=4, release=37)}
 
     def start(self, spectrogram: Spectrogram) -> Start:
         """Section 3.2: zero off the harmonics."""
@@ -95,37 +106,23 @@ class Harmonic(PitchedMethod):
         columns = []
         for pitch in pitches:
             response = transform.response(partials(pitch, transform, self.harmonics))
-            columns.append(
-                np.where(response > _ON_HARMONIC, response, 0) @ np.arange(1, response.shape[1] + 1) ** -SLOPE
-            )
-        dictionary = Dictionary(
-            unit_columns(np.stack(columns, 1)), tuple(map(Label.pitched, pitches)), transform
-        )
+            columns.append(np.where(response > _ON_HARMONIC, response, 0) @ np.arange(1, response.shape[1] + 1) ** -1.0)
+        dictionary = Dictionary(unit_columns(np.stack(columns, 1)), tuple(map(Label.pitched, pitches)), transform)
         return Start(dictionary, projected_activations(spectrogram.values, dictionary.atoms))
 
     def phases(self, start: Start) -> list[Phase]:
         penalty = _NormalisedPenalty(self, start)
         return [
-            Phase(
-                "learning",
-                self.iterations,
-                (penalty,),
-                learn=MultiplicativeAtoms(self.eta),
-                after=penalty.normalise,
-            )
+            Phase("learning", self.iterations, (penalty,), learn=MultiplicativeAtoms(self.eta), after=penalty.normalise)
         ]
 
     def run_from(self, spectrogram: Spectrogram, start: Start, phases: list[Phase]) -> Iterator[Snapshot]:
         """Every block takes its iteration in turn, so that the whole recording converges together."""
         period = spectrogram.transform.frame_period
         count = int(np.ceil(spectrogram.frames * period / self.block))
-        edges, overlap = (
-            np.linspace(0, spectrogram.frames, count + 1).astype(int),
-            round(_OVERLAP_SECONDS / period),
-        )
+        edges, overlap = (np.linspace(0, spectrogram.frames, count + 1).astype(int), round(_OVERLAP_SECONDS / period))
         spans = [
-            slice(max(0, first - overlap), min(spectrogram.frames, last + overlap))
-            for first, last in pairwise(edges)
+            slice(max(0, first - overlap), min(spectrogram.frames, last + overlap)) for first, last in pairwise(edges)
         ]
         runs = []
         for span in spans:
@@ -134,9 +131,7 @@ class Harmonic(PitchedMethod):
             runs.append(super().run_from(part, begin, self.phases(begin)))
         for snapshots in zip(*runs, strict=True):
             atoms = _join(snapshots, spans, 2 * overlap, start.activations)
-            yield Snapshot(
-                spectrogram, replace(start.dictionary, atoms=atoms), start.activations, _summed(snapshots)
-            )
+            yield Snapshot(spectrogram, replace(start.dictionary, atoms=atoms), start.activations, _summed(snapshots))
 
 
 class _NormalisedPenalty(Penalty):
@@ -157,10 +152,7 @@ class _NormalisedPenalty(Penalty):
         self._level = float(start.dictionary.atoms.max())
 
     def __call__(self, activations: Floats) -> tuple[float, Floats]:
-        (first, first_slope), (second, second_slope) = (
-            self._sparseness(activations),
-            self._decorrelation(activations),
-        )
+        (first, first_slope), (second, second_slope) = (self._sparseness(activations), self._decorrelation(activations))
         return self._level * (first + second), self._level * (first_slope + second_slope)
 
     def normalise(self, model: Factorisation, _: int) -> None:
@@ -168,17 +160,13 @@ class _NormalisedPenalty(Penalty):
         self._level = float(model.atoms[:, self._pitched].max(initial=TINY))
 
 
-def _block_start(
-    part: Spectrogram, dictionary: Dictionary, activations: Floats, locked: np.ndarray | None
-) -> Start:
+def _block_start(part: Spectrogram, dictionary: Dictionary, activations: Floats, locked: np.ndarray | None) -> Start:
     """Each basis vector is scaled by the data's normalised mean at its fundamental."""
     mean, transform = part.values.mean(axis=1), part.transform
     weights = np.ones(len(dictionary), np.float32)
     for atom, label in enumerate(dictionary.labels):
         if label.note is not None:
-            weights[atom] = (
-                mean[round(float(transform.bin_at(midi_to_hz(label.note, transform.tuning))))] / mean.max()
-            )
+            weights[atom] = mean[round(float(transform.bin_at(midi_to_hz(label.note, transform.tuning))))] / mean.max()
     norms = np.maximum(np.linalg.norm(activations, axis=1), 1e-6)
     atoms = dictionary.atoms * np.maximum(weights * norms, 1e-6)
     return Start(replace(dictionary, atoms=atoms), activations / norms[:, None], locked)

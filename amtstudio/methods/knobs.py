@@ -27,9 +27,7 @@ def seed() -> Any:
 
 
 def tolerance(default: float) -> Any:
-    explanation = (
-        "A phase ends when five iterations lower the cost by less than this. 0 runs every iteration."
-    )
+    explanation = "A phase ends when five iterations lower the cost by less than this. 0 runs every iteration."
     return parameter(default, "Stop below", explanation, limits=(0, 10), unit="%", advanced=True)
 
 
@@ -39,9 +37,7 @@ def noise_atoms(default: int) -> Any:
 
 
 def sparsity(default: float, *, advanced: bool = False) -> Any:
-    explanation = (
-        "How strongly few notes at a time are preferred. More removes ghost notes, and in the end quiet ones."
-    )
+    explanation = "How strongly few notes at a time are preferred. More removes ghost notes, and in the end quiet ones."
     return parameter(default, "Sparsity", explanation, limits=(0, 10), symbol="λ", advanced=advanced)
 
 

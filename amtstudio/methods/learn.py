@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from amtstudio.atoms.dictionary import Dictionary
+from amtstudio.atoms.dictionary_file import save_dictionary
 from amtstudio.atoms.labels import Label
 from amtstudio.atoms.note_spectrum import note_spectrum, sounding_frames
 from amtstudio.atoms.shifting import filled_from_neighbours
@@ -15,7 +16,9 @@ from amtstudio.audio.decode import load_audio
 from amtstudio.audio.recording import Recording
 from amtstudio.core.arrays import Floats
 from amtstudio.core.errors import FileError, SettingError
+from amtstudio.core.files import same_file
 from amtstudio.core.note import Note
+from amtstudio.core.parameters import Value
 from amtstudio.core.pitch import PIANO_KEYS, note_name, parse_pitch
 from amtstudio.methods.run import evidence_of, run_to_end
 from amtstudio.methods.settings import Settings
@@ -50,10 +53,7 @@ def pitch_from_name(path: Path) -> int | None:
         pitches = {int(path.stem)}
     else:
         names = _NAME_IN_STEM.findall(path.stem)
-        pitches = {
-            parse_pitch(letter + accidental.replace("s", "#") + octave)
-            for letter, accidental, octave in names
-        }
+        pitches = {parse_pitch(letter + accidental.replace("s", "#") + octave) for letter, accidental, octave in names}
     return pitches.pop() if len(pitches) == 1 and min(pitches) in PIANO_KEYS else None
 
 
@@ -65,11 +65,7 @@ def audio_files(paths: Iterable[Path]) -> list[Path]:
         found = (
             [path]
             if inside is None
-            else [
-                each
-                for each in inside
-                if each.suffix.lower() in _AUDIO_SUFFIXES and not each.name.startswith(".")
-            ]
+            else [each for each in inside if each.suffix.lower() in _AUDIO_SUFFIXES and not each.name.startswith(".")]
         )
         if not found:
             raise FileError(f"Cannot learn from {path}: the folder has no audio files.")
@@ -104,6 +100,17 @@ def learn_dictionary(
     return Dictionary(
         filled_from_neighbours(known, PIANO_KEYS, transform), tuple(map(Label.pitched, PIANO_KEYS)), transform
     )
+
+
+def learn_to_file(sources: Iterable[Path], path: Path, *, tuning: Value = None) -> list[str]:
+    """Learn and save. Returns the report."""
+    files = audio_files(sources)
+    if any(same_file(path, file) for file in files):
+        raise FileError(f"Cannot write {path}: it is one of the recordings.")
+    report: list[str] = []
+    given = Settings.named("auto", {"tuning": tuning}).method.tuning
+    save_dictionary(path, learn_dictionary(files, tuning=given, report=report.append))
+    return report
 
 
 def _common_tuning(files: list[Path]) -> float:

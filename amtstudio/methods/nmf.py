@@ -26,14 +26,10 @@ class Nmf(PitchedMethod):
     name = "nmf"
     title = "Plain NMF"
     summary = "Learns atoms from nothing, with no idea of what a note is"
-    presets: ClassVar = {
-        "euclidean": {"beta": 2},
-        "kullback-leibler": {"beta": 1},
-        "itakura-saito": {"beta": 0},
-    }
+    presets: ClassVar = {"euclidean": {"beta": 2}, "kullback-leibler": {"beta": 1}, "itakura-saito": {"beta": 0}}
 
     rank: int = parameter(
-        48,
+        40,
         "Atoms",
         "How many atoms to learn: a few more than there are different notes.",
         limits=(1, MAX_RANK),
@@ -56,7 +52,7 @@ class Nmf(PitchedMethod):
         return self.rank
 
     def pickers(self) -> Mapping[str, Picker]:
-        return {"attack": AttackPicker()}
+        return {"attack": AttackPicker(depth=15, jump=5)}
 
     def start(self, spectrogram: Spectrogram) -> Start:
         random = np.random.default_rng(self.seed)
@@ -65,8 +61,4 @@ class Nmf(PitchedMethod):
         return Start(dictionary, random_activations(spectrogram.values, atoms, random))
 
     def phases(self, start: Start) -> list[Phase]:
-        return [
-            Phase(
-                "learning", self.iterations, learn=MultiplicativeAtoms(norm=2), tolerance=self.tolerance / 100
-            )
-        ]
+        return [Phase("learning", self.iterations, learn=MultiplicativeAtoms(norm=2), tolerance=self.tolerance / 100)]

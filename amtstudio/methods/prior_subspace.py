@@ -36,9 +36,7 @@ def shifted(spectrum: Floats, bins: int) -> Floats:
     """Equation 5's translation, filled with zeros where the paper's wraps around."""
     result = np.zeros_like(spectrum)
     if abs(bins) < len(spectrum):
-        result[max(bins, 0) : len(spectrum) + min(bins, 0)] = spectrum[
-            max(-bins, 0) : len(spectrum) - max(bins, 0)
-        ]
+        result[max(bins, 0) : len(spectrum) + min(bins, 0)] = spectrum[max(-bins, 0) : len(spectrum) - max(bins, 0)]
     return result
 
 
@@ -48,22 +46,40 @@ class PriorSubspace(PitchedMethod):
     title = "Prior subspace"
     summary = "One note's spectrum, slid up and down to make every pitch (FitzGerald, Cranitch and Coyle)"
     presets: ClassVar = {
-        "paper": {"prior": "synthetic", "rolloff": 0.5, "shifts": 25, "noise_atoms": 0, "iterations": 50, "picker": "threshold"}
-    }  # fmt: skip
+        "paper": {
+            "prior": "synthetic",
+            "rolloff": 0.5,
+            "shifts": 25,
+            "noise_atoms": 0,
+            "iterations": 50,
+            "picker": "threshold",
+        }
+    }
 
     prior: str = parameter(
-        "synthetic", "Prior", "The note that is shifted: seven sine waves, or a built-in instrument. "
-        "A file or a spot, if one is given, takes its place.", kind="text", choices=("synthetic", *INSTRUMENTS),
-    )  # fmt: skip
+        "synthetic",
+        "Prior",
+        "The note that is shifted: seven sine waves, or a built-in instrument. "
+        "A file or a spot, if one is given, takes its place.",
+        kind="text",
+        choices=("synthetic", *INSTRUMENTS),
+    )
     prior_file: str = parameter("", "From a file", "A recording of one note.", kind="file")
     prior_time: float | None = parameter(
-        None, "From a spot", "A moment at which one note sounds clearly. Right-click the spectrogram to pick it.",
-        kind="float", limits=(0, 10800), unit="s",
-    )  # fmt: skip
+        None,
+        "From a spot",
+        "A moment at which one note sounds clearly. Right-click the spectrogram to pick it.",
+        kind="float",
+        limits=(0, 10800),
+        unit="s",
+    )
     prior_pitch: int | None = parameter(
-        None, "Prior's pitch", "The note in the file or at the spot. Give it, and other notes at the spot are left out.",
-        kind="pitch", limits=(LOWEST_KEY + 12, HIGHEST_KEY - 12),
-    )  # fmt: skip
+        None,
+        "Prior's pitch",
+        "The note in the file or at the spot. Give it, and other notes at the spot are left out.",
+        kind="pitch",
+        limits=(LOWEST_KEY + 12, HIGHEST_KEY - 12),
+    )
     iterations: int = knobs.iterations(50)
     shifts: int = parameter(
         87,
@@ -75,16 +91,21 @@ class PriorSubspace(PitchedMethod):
         advanced=True,
     )
     rolloff: float = parameter(
-        0.5,
+        0.65,
         "Roll-off",
         "Each partial of the synthetic prior is this share of the last.",
         limits=(0.1, 1),
         advanced=True,
     )
     periods: float = parameter(
-        30.0, "Window", "The same at every frequency, as shifting needs. Longer is sharper in pitch and slower in time.",
-        limits=(12, 68), unit="periods", symbol="Q", advanced=True,
-    )  # fmt: skip
+        30.0,
+        "Window",
+        "The same at every frequency, as shifting needs. Longer is sharper in pitch and slower in time.",
+        limits=(12, 68),
+        unit="periods",
+        symbol="Q",
+        advanced=True,
+    )
     noise_atoms: int = knobs.noise_atoms(8)
     seed: int = knobs.seed()
 
@@ -106,23 +127,18 @@ class PriorSubspace(PitchedMethod):
         return HIGHEST_KEY - LOWEST_KEY + self.noise_atoms
 
     def pickers(self) -> Mapping[str, Picker]:
-        return {"attack": AttackPicker()}
+        return {"attack": AttackPicker(release=35)}
 
     def start(self, spectrogram: Spectrogram) -> Start:
         """Equation 7."""
         transform = spectrogram.transform
         prior, centre = self._prior(spectrogram)
-        pitches = range(
-            max(transform.lowest_pitch, centre - self.shifts), min(HIGHEST_KEY, centre + self.shifts) + 1
-        )
-        atoms = np.stack(
-            [shifted(prior, (pitch - centre) * transform.bins_per_semitone) for pitch in pitches], axis=1
-        )
+        pitches = range(max(transform.lowest_pitch, centre - self.shifts), min(HIGHEST_KEY, centre + self.shifts) + 1)
+        atoms = np.stack([shifted(prior, (pitch - centre) * transform.bins_per_semitone) for pitch in pitches], axis=1)
         dictionary = Dictionary(unit_columns(atoms), tuple(map(Label.pitched, pitches)), transform)
         dictionary = with_noise_atoms(dictionary, self.noise_atoms)
         return Start(
-            dictionary,
-            random_activations(spectrogram.values, dictionary.atoms, np.random.default_rng(self.seed)),
+            dictionary, random_activations(spectrogram.values, dictionary.atoms, np.random.default_rng(self.seed))
         )
 
     def phases(self, start: Start) -> list[Phase]:
@@ -140,14 +156,10 @@ class PriorSubspace(PitchedMethod):
                 raise FileError(f"Cannot take a prior from {self.prior_file}: it is silent.")
             return self._with_pitch(note_spectrum(sounding_frames(note.values)), transform)
         if self.prior == "synthetic":
-            return from_partial_levels(
-                self.rolloff ** np.arange(_SYNTHETIC_PARTIALS), MIDDLE_C, transform
-            ), MIDDLE_C
+            return from_partial_levels(self.rolloff ** np.arange(_SYNTHETIC_PARTIALS), MIDDLE_C, transform), MIDDLE_C
         instrument = find_instrument(self.prior)
         pitch = int(np.clip(MIDDLE_C, instrument.lowest + 7, instrument.highest - 7))
-        levels = partial_levels(
-            shipped_basis().model(instrument.name)[:, pitch - LOWEST_KEY], pitch, BASIS_TRANSFORM
-        )
+        levels = partial_levels(shipped_basis().model(instrument.name)[:, pitch - LOWEST_KEY], pitch, BASIS_TRANSFORM)
         return from_partial_levels(levels, pitch, transform), pitch
 
     @staticmethod

@@ -23,9 +23,7 @@ class TooLongError(LimitError):
 
 
 def checked_region(recording: Recording, start: float | None, end: float | None) -> Region:
-    region = Region(
-        float(start or 0), recording.duration if end is None else min(float(end), recording.duration)
-    )
+    region = Region(float(start or 0), recording.duration if end is None else min(float(end), recording.duration))
     if not 0 <= region.start < region.end:
         raise SettingError(
             f"The region from {start or 0:g} s to {region.end if end is None else end:g} s holds nothing "

@@ -38,6 +38,11 @@ class Settings:
             self.notes.with_values({name: value for name, value in values.items() if name in of_notes}),
         )
 
+    def for_another_recording(self) -> Self:
+        """Without the settings that only make sense for the recording that they were made on."""
+        specs = self.method.specs()
+        return self.with_values({name: None for name in ("tuning", "prior_time") if name in specs})
+
     @property
     def finder(self) -> NoteFinder:
         return NoteFinder(self.notes, self.method.pickers())

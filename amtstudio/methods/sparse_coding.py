@@ -23,6 +23,7 @@ from amtstudio.spectra.spectrogram import Spectrogram
 from amtstudio.spectra.transform import Transform
 
 _LOWEST_START = 33  # A1
+_WIDENING = 0.006  # the width of a starting harmonic, as a share of its frequency
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,9 +34,11 @@ class SparseCoding(PitchedMethod):
     presets: ClassVar = {"paper": {"sample_rate": 11025, "window": 512, "hop": 256, "d": 2}}
 
     start_from: str = parameter(
-        "structured", "Start from", "Roughly pitched atoms a quarter tone apart, or random ones.",
+        "structured",
+        "Start from",
+        "Roughly pitched atoms a quarter tone apart, or random ones.",
         choices=("structured", "random"),
-    )  # fmt: skip
+    )
     rank: int = parameter(
         133,
         "Atoms",
@@ -43,26 +46,35 @@ class SparseCoding(PitchedMethod):
         limits=(2, 176),
         symbol="m",
     )
-    sparsity: float = knobs.sparsity(1.0)
-    iterations: int = knobs.iterations(60)
+    sparsity: float = knobs.sparsity(3.0)
+    iterations: int = knobs.iterations(40)
     d: float = parameter(
-        2.0, "Degrees of freedom", "Of the noise model. More trusts the spectrum, fewer the sparse prior.",
-        limits=(0.5, 20), symbol="d", advanced=True,
-    )  # fmt: skip
+        2.0,
+        "Degrees of freedom",
+        "Of the noise model. More trusts the spectrum, fewer the sparse prior.",
+        limits=(0.5, 20),
+        symbol="d",
+        advanced=True,
+    )
     shape: float = parameter(
-        0.3, "Prior's shape", "The prior is exp(-λ s^α). Lower is more sharply peaked at zero.",
-        limits=(0.1, 1), symbol="α", advanced=True,
-    )  # fmt: skip
+        0.3,
+        "Prior's shape",
+        "The prior is exp(-λ s^α). Lower is more sharply peaked at zero.",
+        limits=(0.1, 1),
+        symbol="α",
+        advanced=True,
+    )
     eta: float = parameter(
-        0.5, "Step size", "The size of each update of the atoms.", limits=(0.05, 1), symbol="η", advanced=True
+        0.15, "Step size", "The size of each update of the atoms.", limits=(0.05, 1), symbol="η", advanced=True
     )
     offset: float = parameter(
-        0.001, "Offset", "Added now and then to both factors, as a share of their typical value, to free zeros.",
-        limits=(0, 0.1), advanced=True,
-    )  # fmt: skip
-    offset_period: int = parameter(
-        20, "Offset period", "Iterations between offsets.", limits=(2, 1000), advanced=True
+        0.001,
+        "Offset",
+        "Added now and then to both factors, as a share of their typical value, to free zeros.",
+        limits=(0, 0.1),
+        advanced=True,
     )
+    offset_period: int = parameter(20, "Offset period", "Iterations between offsets.", limits=(2, 1000), advanced=True)
     flatten: bool = parameter(
         True, "Flatten the rows", "Bring every frequency to the same typical level first.", advanced=True
     )
@@ -92,15 +104,13 @@ class SparseCoding(PitchedMethod):
         return self.rank
 
     def pickers(self) -> Mapping[str, Picker]:
-        return {"attack": AttackPicker()}
+        return {"attack": AttackPicker(depth=18, jump=5, release=38)}
 
     def start(self, spectrogram: Spectrogram) -> Start:
         transform, random = spectrogram.transform, np.random.default_rng(self.seed)
         if self.start_from == "structured":
-            shapes = np.stack(
-                [_rough_comb(_LOWEST_START + step / 2, transform) for step in range(self.rank)], axis=1
-            )
-            atoms = unit_columns(shapes * spectrogram.scale.mean() ** 0, 1)
+            shapes = np.stack([_rough_comb(_LOWEST_START + step / 2, transform) for step in range(self.rank)], axis=1)
+            atoms = unit_columns(shapes / spectrogram.scale[:, None], 1)
             activations = projected_activations(spectrogram.values, atoms)
         else:
             atoms = unit_columns(random.random((transform.bins, self.rank)) + 0.5, 1)
@@ -120,13 +130,10 @@ class SparseCoding(PitchedMethod):
             model.rescale(np.where(model.locked, 1, model.atoms.sum(axis=0)))
 
 
-WIDEN, SLOPE, BASE = 0.006, 1.0, 1e-3
-
-
 def _rough_comb(pitch: float, transform: Transform) -> Floats:
     """Broad harmonics that widen with frequency, to allow for inharmonicity and intonation."""
     series = partials(pitch, transform)
-    widths = np.hypot(0.6 / transform.durations[0], WIDEN * series)
+    widths = np.hypot(0.6 / transform.durations[0], _WIDENING * series)
     peaks = np.exp(-0.5 * ((transform.frequencies[:, None] - series) / widths) ** 2)
-    comb = peaks @ np.arange(1, len(series) + 1) ** -SLOPE
-    return comb + BASE * (comb.mean() + 1e-9)
+    comb = peaks @ np.arange(1, len(series) + 1) ** -1.0
+    return comb + 1e-3 * (comb.mean() + 1e-9)

@@ -40,9 +40,7 @@ class Templates(PitchedMethod):
         "paper": {"sparsity": 0, "noise_atoms": 0, "iterations": 100, "picker": "threshold", "min_length": 0}
     }
 
-    dictionary: str = knobs.dictionary(
-        "An .amtdict file, saved from the atoms of a run or learned from single notes."
-    )
+    dictionary: str = knobs.dictionary("An .amtdict file, saved from the atoms of a run or learned from single notes.")
     adapt: bool = parameter(
         False, "Let the atoms adapt", "Fit the atoms to this recording once the notes have settled."
     )
@@ -55,9 +53,7 @@ class Templates(PitchedMethod):
     @cached_property
     def _saved(self) -> Dictionary:
         if not self.dictionary:
-            raise SettingError(
-                "The templates method needs a dictionary: choose an .amtdict file (--dictionary FILE)."
-            )
+            raise SettingError("The templates method needs a dictionary: choose an .amtdict file (--dictionary FILE).")
         return as_templates(load_dictionary(Path(self.dictionary)))
 
     @property
@@ -71,7 +67,7 @@ class Templates(PitchedMethod):
         return len(self._saved) + self.noise_atoms
 
     def pickers(self) -> Mapping[str, Picker]:
-        return {"attack": AttackPicker(), "threshold": ThresholdPicker(depth=31)}
+        return {"attack": AttackPicker(depth=22, jump=5, release=37), "threshold": ThresholdPicker(depth=31)}
 
     def start(self, spectrogram: Spectrogram) -> Start:
         return start_from_saved(self._saved, spectrogram, self.noise_atoms)
@@ -82,7 +78,5 @@ class Templates(PitchedMethod):
         phases = [Phase("decomposition", self.iterations, penalties, tolerance=self.tolerance / 100)]
         if self.adapt:
             learn = MultiplicativeAtoms(0.4, 0.1, norm=2)
-            phases.append(
-                Phase("adaptation", _ADAPTING_ITERATIONS, penalties, activation_updates=2, learn=learn)
-            )
+            phases.append(Phase("adaptation", _ADAPTING_ITERATIONS, penalties, activation_updates=2, learn=learn))
         return phases

@@ -26,10 +26,12 @@ def estimate_grid(spectrogram: Spectrogram, notes: Sequence[Note]) -> Grid:
     if spectrogram.silent or len(strength) < 2 * _RATE or strength.max() <= 0:
         return Grid.steady(120, notes[0].onset if notes else start, end)
     beats = start + _track(strength, _period(strength)) / _RATE
-    if notes:
-        beats = beats[
-            (beats > notes[0].onset - 2 * _SNAP_SECONDS) & (beats < max(note.offset for note in notes))
-        ]
+    # Beats in the silence before and after the music are only guesses.
+    level = spectrogram.values.max(axis=0) ** (0.5 if spectrogram.transform.power else 1)
+    first, last = spectrogram.time_at(np.flatnonzero(level > 0.03 * level.max())[[0, -1]].astype(float))
+    if len(notes) > len(beats) / 2:
+        first, last = max(first, notes[0].onset), min(last, notes[-1].onset + 0.3)
+    beats = beats[(beats > first - 2 * _SNAP_SECONDS) & (beats < last)]
     if len(beats) < 4:
         return Grid.steady(120, notes[0].onset if notes else start, end)
     return _with_metre(Grid(tuple(_refined(beats, np.array([note.onset for note in notes])).tolist())), notes)
@@ -39,9 +41,7 @@ def _accent(note: Note) -> float:
     """Long, loud and low notes tend to fall on beats."""
     if note.drum:
         return note.velocity / 100 * (1.0 if note.pitch in (KICK, SNARE) else 0.3)
-    return (
-        note.velocity / 100 * min(note.offset - note.onset, 1.2) ** 0.5 * (1 + max(60 - note.pitch, 0) / 24)
-    )
+    return note.velocity / 100 * min(note.offset - note.onset, 1.2) ** 0.5 * (1 + max(60 - note.pitch, 0) / 24)
 
 
 def _onset_strength(spectrogram: Spectrogram, notes: Sequence[Note]) -> Floats:
@@ -57,9 +57,7 @@ def _onset_strength(spectrogram: Spectrogram, notes: Sequence[Note]) -> Floats:
         compressed = np.log1p(np.sqrt(values) if spectrogram.transform.power else values)
         rise = weights @ np.maximum(compressed[:, lag:] - compressed[:, :-lag], 0)
         flux[part.start : part.start + len(rise)] = rise
-    strength = _standardised(
-        np.interp(times, spectrogram.time_at(np.arange(len(flux)) + lag / 2 + 0.5), flux)
-    )
+    strength = _standardised(np.interp(times, spectrogram.time_at(np.arange(len(flux)) + lag / 2 + 0.5), flux))
     if notes:
         accents = np.zeros(len(times))
         steps = np.clip([round((note.onset - start) * _RATE) for note in notes], 0, len(times) - 1)
@@ -78,9 +76,7 @@ def _standardised(values: Floats) -> Floats:
 def _period(strength: Floats) -> float:
     """The lag, in steps, at which the onsets best repeat, leaning towards a walking pace."""
     size = 2 ** int(np.ceil(np.log2(len(strength) + 10 * _RATE)))
-    repeats = np.maximum(
-        np.fft.irfft(np.abs(np.fft.rfft(running_mean(strength, 2), size)) ** 2)[: 10 * _RATE], 0
-    )
+    repeats = np.maximum(np.fft.irfft(np.abs(np.fft.rfft(running_mean(strength, 2), size)) ** 2)[: 10 * _RATE], 0)
     lags = np.arange(60 * _RATE / _TEMPI[1], 60 * _RATE / _TEMPI[0], 0.25)
 
     def at(multiple: float) -> Floats:
@@ -88,17 +84,13 @@ def _period(strength: Floats) -> float:
 
     # A beat also repeats at the bar, and divides in two or three.
     support = at(1) + 0.5 * at(2) + 0.5 * np.maximum(at(3), at(4)) + 0.4 * np.maximum(at(1 / 2), at(1 / 3))
-    return float(
-        lags[np.argmax(support * np.exp(-0.5 * (np.log2(60 * _RATE / lags / _LIKELIEST_TEMPO) / 0.8) ** 2))]
-    )
+    return float(lags[np.argmax(support * np.exp(-0.5 * (np.log2(60 * _RATE / lags / _LIKELIEST_TEMPO) / 0.8) ** 2))])
 
 
 def _track(strength: Floats, period: float) -> Ints:
     """The best chain of beats, by dynamic programming over a beat's time and the gap before it."""
     gaps = np.arange(int(period / _DRIFT), int(period * _DRIFT) + 1)
-    change = (_STIFFNESS * np.log(gaps[:, None] / gaps) ** 2 + np.log(gaps[:, None] / period) ** 2).astype(
-        np.float32
-    )
+    change = (_STIFFNESS * np.log(gaps[:, None] / gaps) ** 2 + np.log(gaps[:, None] / period) ** 2).astype(np.float32)
     # Weighted by the gap, so that more beats do not simply collect more.
     weights = (gaps / period).astype(np.float32) ** 0.5
     lead, columns = gaps[-1], np.arange(len(gaps))
@@ -110,9 +102,7 @@ def _track(strength: Floats, period: float) -> Ints:
         options = scores[steps[:, None] - gaps] - change  # (steps, this gap, the gap before)
         best = options.argmax(axis=2)
         previous[steps] = best
-        scores[steps] = (
-            options[np.arange(len(steps))[:, None], columns, best] + strength[part, None] * weights
-        )
+        scores[steps] = options[np.arange(len(steps))[:, None], columns, best] + strength[part, None] * weights
     step, gap = np.unravel_index(scores[-lead:].argmax(), (lead, len(gaps)))
     step, beats = step + len(scores) - lead, []
     while step >= lead:
@@ -123,14 +113,9 @@ def _track(strength: Floats, period: float) -> Ints:
 
 def _refined(beats: Floats, onsets: Floats) -> Floats:
     """Each beat moved onto the notes that start there; and one exact tempo, if that fits as well."""
-    first, last = (
-        np.searchsorted(onsets, beats - _SNAP_SECONDS),
-        np.searchsorted(onsets, beats + _SNAP_SECONDS),
-    )
+    first, last = (np.searchsorted(onsets, beats - _SNAP_SECONDS), np.searchsorted(onsets, beats + _SNAP_SECONDS))
     heard = last > first
-    beats = np.array(
-        [np.median(onsets[a:b]) if b > a else beat for beat, a, b in zip(beats, first, last, strict=True)]
-    )
+    beats = np.array([np.median(onsets[a:b]) if b > a else beat for beat, a, b in zip(beats, first, last, strict=True)])
     index = np.arange(len(beats))
     heard = heard if heard.sum() >= 4 else np.ones_like(heard)
     line = np.polyval(np.polyfit(index[heard], beats[heard], 1), index)
@@ -142,9 +127,7 @@ def _with_metre(grid: Grid, notes: Sequence[Note]) -> Grid:
     """Three or four beats a bar, starting where the accents are strongest and the harmony changes."""
     count = len(grid.beats)
     accents, harmony = np.zeros(count), np.zeros((count + 1, 12))
-    for note, beat in zip(
-        notes, grid.beat_at(np.array([note.onset for note in notes])).tolist(), strict=True
-    ):
+    for note, beat in zip(notes, grid.beat_at(np.array([note.onset for note in notes])).tolist(), strict=True):
         if 0 <= round(beat) < count and abs(beat - round(beat)) < 0.15:
             accents[round(beat)] += _accent(note) * (-0.5 if note.drum and note.pitch == SNARE else 1)
         if not note.drum and -0.15 < beat < count - 0.15:
@@ -163,11 +146,7 @@ def _with_metre(grid: Grid, notes: Sequence[Note]) -> Grid:
     def contrast(choice: tuple[int, int]) -> float:
         per_bar, first = choice
         # Four is the commoner metre, and music tends to begin on a downbeat.
-        return (
-            float(evidence[first::per_bar].mean() - evidence.mean())
-            + 0.04 * (per_bar == 4)
-            + 0.06 * (first == 0)
-        )
+        return float(evidence[first::per_bar].mean() - evidence.mean()) + 0.04 * (per_bar == 4) + 0.06 * (first == 0)
 
     per_bar, first = max(((per_bar, first) for per_bar in (3, 4) for first in range(per_bar)), key=contrast)
     return replace(grid, beats_per_bar=per_bar, downbeat=first)

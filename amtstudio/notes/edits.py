@@ -77,9 +77,7 @@ class Edits:
         mine |= {_identity(note): note for note in map(_valid, add)}
         return Edits(frozenset(removed), frozenset(mine.values()))
 
-    def following(
-        self, moves: Mapping[tuple[int, bool], set[tuple[int, bool]]], shown: Iterable[Note]
-    ) -> "Edits":
+    def following(self, moves: Mapping[tuple[int, bool], set[tuple[int, bool]]], shown: Iterable[Note]) -> "Edits":
         """After a relabelling moved atoms from one (pitch, drum) to others: deleted notes stay deleted there."""
         if not self.removed:
             return self
@@ -94,9 +92,7 @@ class Edits:
     def _covers(self, note: Note) -> bool:
         lane = self._added.get((note.pitch, note.drum, note.track), ())
         index = bisect_left(lane, (note.onset + SAME_ONSET,)) - 1
-        return index >= 0 and note.onset < max(
-            lane[index].offset - SAME_ONSET, lane[index].onset + SAME_ONSET
-        )
+        return index >= 0 and note.onset < max(lane[index].offset - SAME_ONSET, lane[index].onset + SAME_ONSET)
 
 
 def _identity(note: Note) -> tuple[float, int, str, bool]:
@@ -107,12 +103,7 @@ def _valid(note: Note) -> Note:
     onset = max(float(note.onset), 0.0)
     offset = max(float(note.offset), onset + 2 * SHORTEST_NOTE)
     return Note(
-        onset,
-        offset,
-        min(max(int(note.pitch), 0), 127),
-        min(max(int(note.velocity), 1), 127),
-        note.track,
-        note.drum,
+        onset, offset, min(max(int(note.pitch), 0), 127), min(max(int(note.velocity), 1), 127), note.track, note.drum
     )
 
 
@@ -123,12 +114,7 @@ def shifted(notes: Iterable[Note], seconds: float = 0.0, semitones: int = 0) -> 
     seconds = max(seconds, -min((note.onset for note in notes), default=0.0))
     semitones = min(max(semitones, -min(pitches, default=0)), 127 - max(pitches, default=127))
     return [
-        Note(
-            note.onset + seconds,
-            note.offset + seconds,
-            note.pitch + (0 if note.drum else semitones),
-            *note[3:],
-        )
+        Note(note.onset + seconds, note.offset + seconds, note.pitch + (0 if note.drum else semitones), *note[3:])
         for note in notes
     ]
 
@@ -161,3 +147,7 @@ def merged(notes: Iterable[Note]) -> list[Note]:
         first = joined.get((note.pitch, note.track, note.drum), note)
         joined[note.pitch, note.track, note.drum] = first._replace(offset=max(first.offset, note.offset))
     return list(joined.values())
+
+
+def louder(notes: Iterable[Note], amount: int) -> list[Note]:
+    return [note._replace(velocity=min(max(note.velocity + amount, 1), 127)) for note in notes]

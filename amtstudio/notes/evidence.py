@@ -41,11 +41,7 @@ class Evidence:
     """
 
     def __init__(
-        self,
-        spectrogram: Spectrogram,
-        dictionary: Dictionary,
-        activations: Floats,
-        recording: Recording | None = None,
+        self, spectrogram: Spectrogram, dictionary: Dictionary, activations: Floats, recording: Recording | None = None
     ) -> None:
         self.spectrogram = spectrogram
         self.dictionary = dictionary
@@ -69,7 +65,7 @@ class Evidence:
 
     def measure(self, atoms: Sequence[int], frames: slice = slice(None)) -> Floats:
         """`amplitude`, not remembered."""
-        spectra, rows = self.dictionary.atoms[:, list(atoms)], self.activations[list(atoms), frames]
+        spectra, rows = self.dictionary.spectra[:, list(atoms)], self.activations[list(atoms), frames]
         if self.spectrogram.transform.power:
             return np.sqrt(spectra.sum(axis=0) @ rows)  # Abdallah and Plumbley's equation 18, as amplitude
         return np.sqrt(np.einsum("it,it->t", (spectra.T @ spectra) @ rows, rows))  # ||W H||, frame by frame
@@ -80,9 +76,7 @@ class Evidence:
 
         def compute() -> float:
             lanes = lanes_of(self.dictionary.labels)
-            groups = [lane.atoms for lane in lanes if not lane.drum] or [
-                (k,) for k in range(len(self.dictionary))
-            ]
+            groups = [lane.atoms for lane in lanes if not lane.drum] or [(k,) for k in range(len(self.dictionary))]
             return max(max(float(self.amplitude(atoms).max()) for atoms in groups), 1e-9)
 
         return self.remember("loudest", compute)

@@ -39,23 +39,14 @@ class NoteSettings(Parameters):
         limits=(0, 100),
     )
     min_length: float = parameter(
-        50.0,
-        "Shortest note",
-        "Notes shorter than this are dropped. Drum hits are kept.",
-        limits=(0, 500),
-        unit="ms",
+        50.0, "Shortest note", "Notes shorter than this are dropped. Drum hits are kept.", limits=(0, 500), unit="ms"
     )
-    lowest: int = parameter(
-        LOWEST_KEY, "Lowest note", "Notes below this are dropped.", kind="pitch", limits=(0, 127)
-    )
+    lowest: int = parameter(LOWEST_KEY, "Lowest note", "Notes below this are dropped.", kind="pitch", limits=(0, 127))
     highest: int = parameter(
         HIGHEST_KEY, "Highest note", "Notes above this are dropped.", kind="pitch", limits=(0, 127)
     )
     melody: bool = parameter(
-        False,
-        "One note at a time",
-        "For a voice or a melody: where notes overlap, keep the surer.",
-        advanced=True,
+        False, "One note at a time", "For a voice or a melody: where notes overlap, keep the surer.", advanced=True
     )
     picker: str = parameter(
         "default",
@@ -82,16 +73,11 @@ class NoteFinder:
     def is_ready(self, evidence: Evidence, labels: Sequence[Label]) -> bool:
         """Whether `find` would return at once."""
         picker = self._picker(self.settings.picker)
-        return (
-            _is_blank(evidence) or not isinstance(picker, LearnedPicker) or picker.is_ready(evidence, labels)
-        )
+        return _is_blank(evidence) or not isinstance(picker, LearnedPicker) or picker.is_ready(evidence, labels)
 
     def needs_audio(self, transform: Transform) -> bool:
         """Whether the picker wants another spectrogram than one on this transform."""
-        return (
-            isinstance(self._picker(self.settings.picker), LearnedPicker)
-            and transform.tuned(CONCERT_A) != TRANSFORM
-        )
+        return isinstance(self._picker(self.settings.picker), LearnedPicker) and transform.tuned(CONCERT_A) != TRANSFORM
 
     def find(self, evidence: Evidence, labels: Sequence[Label], *, draft: bool = False) -> Picked:
         """The notes under these labels. A draft takes a quick picker in place of a slow one."""
@@ -113,9 +99,7 @@ class NoteFinder:
     def _allowed(self, notes: list[Note]) -> list[Note]:
         lowest, highest = self.settings.lowest, self.settings.highest
         shortest = max(self.settings.min_length / 1000, SHORTEST_NOTE)
-        return [
-            note for note in notes if lowest <= note.pitch <= highest and note.offset - note.onset >= shortest
-        ]
+        return [note for note in notes if lowest <= note.pitch <= highest and note.offset - note.onset >= shortest]
 
 
 def _is_blank(evidence: Evidence) -> bool:

@@ -17,14 +17,7 @@ TEMPO_LIMITS = (20.0, 400.0)
 _SHORTEST_BEAT, _LONGEST_BEAT = 0.05, 8.0
 
 # Quantising divisions, in quarter notes.
-DIVISIONS = {
-    "1/4": 1.0,
-    "1/8": 1 / 2,
-    "1/8 triplet": 1 / 3,
-    "1/16": 1 / 4,
-    "1/16 triplet": 1 / 6,
-    "1/32": 1 / 8,
-}
+DIVISIONS = {"1/4": 1.0, "1/8": 1 / 2, "1/8 triplet": 1 / 3, "1/16": 1 / 4, "1/16 triplet": 1 / 6, "1/32": 1 / 8}
 
 
 @dataclass(frozen=True)
@@ -47,9 +40,7 @@ class Grid:
     def steady(cls, tempo: float, through: float, duration: float) -> Self:
         """A constant tempo in beats a minute, with a downbeat at `through` seconds."""
         if not TEMPO_LIMITS[0] <= tempo <= TEMPO_LIMITS[1]:
-            raise SettingError(
-                f"The tempo must be from {TEMPO_LIMITS[0]:g} to {TEMPO_LIMITS[1]:g} beats a minute."
-            )
+            raise SettingError(f"The tempo must be from {TEMPO_LIMITS[0]:g} to {TEMPO_LIMITS[1]:g} beats a minute.")
         period = 60 / tempo
         before = int(through / period)
         count = before + max(2, int((duration - through) / period) + 2)
@@ -85,9 +76,9 @@ class Grid:
         compound = denominator == 8
         return replace(self, beats_per_bar=numerator // 3 if compound else numerator, compound=compound)
 
-    def with_tempo(self, tempo: float, duration: float) -> Self:
-        """A constant tempo, keeping the metre and the first downbeat."""
-        steady = self.steady(tempo, max(self.first_downbeat, 0.0), duration)
+    def with_tempo(self, tempo: float, duration: float, downbeat: float | None = None) -> Self:
+        """A constant tempo, keeping the metre, and the first downbeat unless another is given."""
+        steady = self.steady(tempo, max(self.first_downbeat, 0.0) if downbeat is None else downbeat, duration)
         return replace(steady, beats_per_bar=self.beats_per_bar, compound=self.compound)
 
     def with_downbeat_near(self, time: float) -> Self:
@@ -108,9 +99,7 @@ class Grid:
 
     def with_beat_moved(self, index: int, time: float) -> Self:
         low = self.beats[index - 1] + _SHORTEST_BEAT if index > 0 else 0.0
-        high = (
-            self.beats[index + 1] - _SHORTEST_BEAT if index + 1 < len(self.beats) else self.beats[index] + 1
-        )
+        high = self.beats[index + 1] - _SHORTEST_BEAT if index + 1 < len(self.beats) else self.beats[index] + 1
         return replace(self, beats=(*self.beats[:index], min(max(time, low), high), *self.beats[index + 1 :]))
 
     def snapped(self, times: Floats | float, division: float) -> Floats:

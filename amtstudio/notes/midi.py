@@ -81,17 +81,13 @@ def midi_bytes(notes: Iterable[Note], tracks: Sequence[Track] = (), grid: Grid |
     for note in notes:
         parts[note.track, note.drum].append(note)
     programs, order, pitched = dict(tracks), [track.name for track in tracks], 0
-    for name, drum in sorted(
-        parts, key=lambda part: (order.index(part[0]) if part[0] in order else len(order), part)
-    ):
+    for name, drum in sorted(parts, key=lambda part: (order.index(part[0]) if part[0] in order else len(order), part)):
         # Past fifteen pitched tracks the channels are used again, on further ports.
         port, slot = (0, 0) if drum else divmod(pitched, len(_PITCHED_CHANNELS))
         channel, pitched = DRUM_CHANNEL if drum else _PITCHED_CHANNELS[slot], pitched + (not drum)
         events = [(0, mido.MetaMessage("track_name", name=name.encode(errors="replace").decode()))]
         events += [(0, mido.MetaMessage("midi_port", port=min(port, 127)))] if port else []
-        events += [
-            (0, mido.Message("program_change", channel=channel, program=0 if drum else programs.get(name, 0)))
-        ]
+        events += [(0, mido.Message("program_change", channel=channel, program=0 if drum else programs.get(name, 0)))]
         file.tracks.append(_timed(events + _note_events(parts[name, drum], channel, tempo_map)))
     buffer = io.BytesIO()
     file.save(file=buffer)
@@ -107,12 +103,7 @@ def _note_events(notes: list[Note], channel: int, tempo_map: TempoMap) -> list[t
         free_from[note.pitch] = max(end, start + 1)  # a note of no ticks would hang
         events += [(start, 1, note.pitch, note.velocity), (free_from[note.pitch], 0, note.pitch, 0)]
     return [
-        (
-            tick,
-            mido.Message(
-                "note_on" if on else "note_off", True, channel=channel, note=pitch, velocity=velocity
-            ),
-        )
+        (tick, mido.Message("note_on" if on else "note_off", True, channel=channel, note=pitch, velocity=velocity))
         for tick, on, pitch, velocity in sorted(events)
     ]
 
@@ -124,9 +115,7 @@ def _timed(events: list[tuple[int, Any]]) -> mido.MidiTrack:
     return mido.MidiTrack(message for _, message in events)
 
 
-def write_midi(
-    path: Path, notes: Iterable[Note], tracks: Sequence[Track] = (), grid: Grid | None = None
-) -> None:
+def write_midi(path: Path, notes: Iterable[Note], tracks: Sequence[Track] = (), grid: Grid | None = None) -> None:
     content = midi_bytes(notes, tracks, grid)
     with atomic_write(path) as file:
         file.write(content)

@@ -1,7 +1,7 @@
 """Which instrument plays each note: timbre, range, one note at a time, and the continuity of a part."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -29,11 +29,11 @@ class Part(NamedTuple):
 class PartCosts:
     """Each is in nats for a note of half a second."""
 
-    timbre: float = 1.0
+    timbre: float = 0.6
     register: float = 0.5
-    overlap: float = 8.0  # for a second of two notes at once, on an instrument that plays one
+    overlap: float = 16.0  # for a second of two notes at once, on an instrument that plays one
     leap: float = 0.15  # a semitone
-    crossing: float = 0.15  # a semitone beyond another part, on its side
+    crossing: float = 0.4  # a semitone beyond another part, on its side
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,7 @@ class PartPicker(LearnedPicker):
                     lanes.append((Lane(pitch, labels[atom].track_name, False, (atom,)), mine))
         return lanes
 
-    def _owners(
-        self, evidence: Evidence, found: dict[tuple[int, ...], Candidates]
-    ) -> dict[tuple[int, ...], Ints]:
+    def _owners(self, evidence: Evidence, found: dict[tuple[int, ...], Candidates]) -> dict[tuple[int, ...], Ints]:
         """The atom that each candidate belongs to."""
         if not found:
             return {}
@@ -76,9 +74,7 @@ class PartPicker(LearnedPicker):
                     )
             pitches = np.full(len(ends), evidence.dictionary.labels[atoms[0]].note or 0)
             tables.append(
-                np.column_stack(
-                    [candidates.onsets * period, ends * period, pitches, candidates.confidences, shares]
-                )
+                np.column_stack([candidates.onsets * period, ends * period, pitches, candidates.confidences, shares])
             )
             atom_tables.append(atom_of)
         table = np.vstack(tables)
@@ -86,9 +82,7 @@ class PartPicker(LearnedPicker):
             *table[:, :3].T, table[:, 4:], table[:, 3] >= confidence_threshold(50), self.parts, self.costs
         )
         pieces = np.split(chosen, np.cumsum([len(each) for each in tables])[:-1])
-        return {
-            atoms: atom_of[piece] for atoms, atom_of, piece in zip(found, atom_tables, pieces, strict=True)
-        }
+        return {atoms: atom_of[piece] for atoms, atom_of, piece in zip(found, atom_tables, pieces, strict=True)}
 
 
 def assign_parts(
@@ -131,14 +125,10 @@ def _plays_one_note(notes: Floats, parts: Sequence[Part]) -> Floats:
 
 def _usual_pitches(pitches: Floats, chosen: Ints, parts: Sequence[Part]) -> Floats:
     played = [
-        pitches[chosen == index].mean() if (chosen == index).any() else pitches.mean()
-        for index in range(len(parts))
+        pitches[chosen == index].mean() if (chosen == index).any() else pitches.mean() for index in range(len(parts))
     ]
     return np.array(
-        [
-            each if part.centre is None else (each + part.centre) / 2
-            for each, part in zip(played, parts, strict=True)
-        ]
+        [each if part.centre is None else (each + part.centre) / 2 for each, part in zip(played, parts, strict=True)]
     )
 
 

@@ -9,7 +9,7 @@ from amtstudio.atoms.dictionary import Dictionary
 from amtstudio.atoms.labels import Label, Origin
 from amtstudio.audio.recording import Recording
 from amtstudio.core.note import Note, Region, Track
-from amtstudio.methods.base import Snapshot, Start
+from amtstudio.methods.base import Method, Snapshot, Start
 from amtstudio.methods.run import evidence_of
 from amtstudio.methods.settings import Settings
 from amtstudio.notes.beats import estimate_grid
@@ -21,8 +21,6 @@ from amtstudio.notes.pickers.base import Picked
 from amtstudio.project.history import History
 from amtstudio.project.resume import continuation, kept_atoms
 from amtstudio.project.work import AtomWork, Work
-
-_SILENT = Label(origin=Origin.USER)
 
 
 @dataclass(frozen=True)
@@ -60,9 +58,7 @@ class Document:
 
     @classmethod
     def of(cls, recording: Recording, settings: Settings | None = None) -> "Document":
-        return cls(
-            Source(recording.path, recording.duration, recording.channel), settings or Settings(), recording
-        )
+        return cls(Source(recording.path, recording.duration, recording.channel), settings or Settings(), recording)
 
     @property
     def work(self) -> Work:
@@ -80,6 +76,20 @@ class Document:
     def mark_saved(self, fingerprint: tuple[object, ...] | None = None) -> None:
         self._saved = fingerprint or self.fingerprint()
 
+    def mark_unsaved(self) -> None:
+        self._saved = ()
+
+    def use_recording(self, recording: Recording) -> None:
+        """The same recording, found again or read from another channel."""
+        self.recording, self.source = (recording, Source(recording.path, self.source.duration, recording.channel))
+        if self.evidence is not None and self.evidence.recording is None:
+            self.evidence.recording = recording
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether the settings ask for another run than the one that is shown."""
+        return self.result is None or self.settings.method != self.result_settings.method
+
     @property
     def modified(self) -> bool:
         """Whether closing would lose work. A transcription that nobody has touched or saved is not work."""
@@ -87,18 +97,19 @@ class Document:
 
     # The run
 
-    def begin_run(self) -> None:
+    def begin_run(self, settings: Settings) -> None:
         """A new run makes new atoms, so what was said of the old ones goes. Edits to notes stay."""
         self.history.rewrite(lambda work: replace(work, atoms=AtomWork()))
-        self.result_settings = self.settings
+        self.result_settings = settings
         self.result = self.evidence = self.detection = self.estimated_grid = None
 
-    def begin_continuation(self) -> Start:
+    def begin_continuation(self, method: Method) -> Start:
         assert self.result is not None
         start, work = continuation(self.result, self.work.atoms), self.work.atoms
         places = {atom: place for place, atom in enumerate(kept_atoms(self.result, work))}
         self.history.rewrite(lambda each: replace(each, atoms=each.atoms.renumbered(places, work.reseeded)))
         self.show(replace(self.result, dictionary=start.dictionary, activations=start.activations).kept())
+        self.result_settings = replace(self.result_settings, method=method)
         return start
 
     def show(self, snapshot: Snapshot, evidence: Evidence | None = None) -> None:
@@ -110,17 +121,11 @@ class Document:
 
     @property
     def labels(self) -> tuple[Label, ...]:
-        """Each atom's label: the user's where there is one."""
-        if self.result is None:
-            return ()
-        chosen = self.work.atoms.labels
-        return tuple(chosen.get(atom, label) for atom, label in enumerate(self.result.dictionary.labels))
+        return () if self.result is None else self.work.atoms.applied(self.result.dictionary.labels)
 
     @property
     def sounding_labels(self) -> tuple[Label, ...]:
-        """`labels`, with muted and deleted atoms standing for nothing."""
-        silent = self.work.atoms.muted | self.work.atoms.deleted
-        return tuple(_SILENT if atom in silent else label for atom, label in enumerate(self.labels))
+        return () if self.result is None else self.work.atoms.sounding(self.result.dictionary.labels)
 
     def labelled_dictionary(self) -> Dictionary:
         assert self.result is not None
@@ -140,9 +145,7 @@ class Document:
     def mark_atoms(self, mark: str, atoms: Iterable[int], on: bool, name: str) -> None:
         """`mark` is one of AtomWork's sets."""
         marked: frozenset[int] = getattr(self.work.atoms, mark)
-        self.history.push(
-            name, self.work.with_atoms(**{mark: marked.union(atoms) if on else marked.difference(atoms)})
-        )
+        self.history.push(name, self.work.with_atoms(**{mark: marked.union(atoms) if on else marked.difference(atoms)}))
 
     # Notes
 
@@ -156,9 +159,9 @@ class Document:
         if self.evidence is None:
             return Detection(settings, labels, Picked([], []))
         finder = self.finder_settings.finder
-        if known is not None and (known.settings, known.labels) == (settings, labels):
-            if not known.draft or not (final or finder.is_ready(self.evidence, labels)):
-                return known
+        current = known is not None and (known.settings, known.labels) == (settings, labels)
+        if known is not None and current and not (known.draft and (final or finder.is_ready(self.evidence, labels))):
+            return known
         draft = self.accepts_drafts and not final and not finder.is_ready(self.evidence, labels)
         self.detection = Detection(settings, labels, finder.find(self.evidence, labels, draft=draft), draft)
         return self.detection
@@ -194,9 +197,7 @@ class Document:
         return [Track(name, self.work.programs.get(name, program)) for name, program in programs.items()]
 
     def set_program(self, track: str, program: int) -> None:
-        self.history.push(
-            "Change instrument", replace(self.work, programs={**self.work.programs, track: program})
-        )
+        self.history.push("Change instrument", replace(self.work, programs={**self.work.programs, track: program}))
 
     # The grid
 

@@ -58,9 +58,7 @@ def export(document: Document, path: Path, options: ExportOptions | None = None)
             document.ensure_grid()
         project_file.save_project(path, document)
         return
-    if any(
-        source is not None and same_file(path, source) for source in (document.source.path, document.path)
-    ):
+    if any(source is not None and same_file(path, source) for source in (document.source.path, document.path)):
         raise FileError(f"Cannot write {path}: it is the file that was opened.")
     notes = notes_to_export(document, options)
     if suffix == ".csv":

@@ -9,6 +9,7 @@ from typing import Any
 from amtstudio.atoms.dictionary_file import checked, decode_dictionary, encode_dictionary
 from amtstudio.atoms.labels import Label
 from amtstudio.audio.decode import CHANNELS, MAX_HOURS, load_audio
+from amtstudio.audio.recording import Recording
 from amtstudio.core.archive import ArchiveFormat, Arrays
 from amtstudio.core.errors import FileError
 from amtstudio.core.files import same_file
@@ -49,9 +50,15 @@ class ProjectContent:
     def of(cls, document: Document) -> "ProjectContent":
         detection = document.detect()
         return cls(
-            document.source, document.settings, document.region, document.work, document.result,
-            document.result_settings, None if detection.draft else detection.picked, document.estimated_grid,
-        )  # fmt: skip
+            document.source,
+            document.settings,
+            document.region,
+            document.work,
+            document.result,
+            document.result_settings,
+            None if detection.draft else detection.picked,
+            document.estimated_grid,
+        )
 
     def write(self, path: Path) -> None:
         if self.source.path is not None and same_file(path, self.source.path):
@@ -89,7 +96,7 @@ def is_project(path: Path) -> bool:
 
 
 def load_project(path: Path) -> Document:
-    """The document without its audio; `attach_audio` adds that."""
+    """The document without its audio."""
     with FORMAT.read(path) as (manifest, arrays):
         document = Document(_decode_source(manifest["audio"], path), Settings.from_json(manifest["settings"]))
         document.region = manifest["region"] and _decode_region(manifest["region"])
@@ -108,16 +115,13 @@ def load_project(path: Path) -> Document:
     return document
 
 
-def attach_audio(document: Document, path: Path) -> None:
-    recording = load_audio(path, channel=document.source.channel)
-    if abs(recording.duration - document.source.duration) > _SAME_LENGTH:
-        raise FileError(
-            f"{path.name} is not this project's recording: it lasts {recording.duration:.1f} s, not {document.source.duration:.1f} s."
-        )
-    if document.evidence is not None:
-        document.evidence.recording = recording
-    document.recording = recording
-    document.source = Source(path.absolute(), document.source.duration, document.source.channel)
+def read_audio_of(source: Source, path: Path) -> Recording:
+    """A project's recording, from wherever it is now."""
+    recording = load_audio(path, channel=source.channel)
+    if abs(recording.duration - source.duration) > _SAME_LENGTH:
+        lengths = f"it lasts {recording.duration:.1f} s, not {source.duration:.1f} s"
+        raise FileError(f"{path.name} is not this project's recording: {lengths}.")
+    return recording
 
 
 def _encode_source(source: Source, project: Path) -> dict[str, Any]:
@@ -128,12 +132,7 @@ def _encode_source(source: Source, project: Path) -> dict[str, Any]:
             relative = Path(os.path.relpath(absolute, project.absolute().parent)).as_posix()
         except ValueError:  # on another drive
             relative = source.path.name
-    return {
-        "path": absolute,
-        "relative_path": relative,
-        "duration": source.duration,
-        "channel": source.channel,
-    }
+    return {"path": absolute, "relative_path": relative, "duration": source.duration, "channel": source.channel}
 
 
 def _decode_source(saved: dict[str, Any], project: Path) -> Source:
@@ -185,8 +184,12 @@ def _encode_result(result: Snapshot) -> tuple[dict[str, Any], Arrays]:
     }
     weights = {} if result.weights is None else {"weights": result.weights}
     return manifest, {
-        **arrays, **weights, "activations": result.activations, "spectrogram": spectrogram.values, "spectrogram_scale": spectrogram.scale,
-    }  # fmt: skip
+        **arrays,
+        **weights,
+        "activations": result.activations,
+        "spectrogram": spectrogram.values,
+        "spectrogram_scale": spectrogram.scale,
+    }
 
 
 def _decode_result(saved: dict[str, Any], arrays: Arrays) -> Snapshot:
@@ -196,13 +199,10 @@ def _decode_result(saved: dict[str, Any], arrays: Arrays) -> Snapshot:
     values = checked(arrays["spectrogram"], (transform.bins, frames), positive=True)
     scale = checked(arrays["spectrogram_scale"], (transform.bins,), positive=True)
     steps = tuple(
-        Step(float(fit), float(penalty), str(phase), bool(learning))
-        for fit, penalty, phase, learning in saved["steps"]
+        Step(float(fit), float(penalty), str(phase), bool(learning)) for fit, penalty, phase, learning in saved["steps"]
     )
     tracks = tuple(Track(str(name), _whole(program, 128)) for name, program in saved["tracks"])
-    weights = (
-        checked(arrays["weights"], (len(arrays["weights"]), len(tracks))) if "weights" in arrays else None
-    )
+    weights = checked(arrays["weights"], (len(arrays["weights"]), len(tracks))) if "weights" in arrays else None
     return Snapshot(
         Spectrogram(values, transform, scale, region, bool(saved["silent"])),
         dictionary,

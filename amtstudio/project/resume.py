@@ -16,9 +16,7 @@ _SAMPLE_FRAMES = 2000
 def kept_atoms(result: Snapshot, work: AtomWork) -> list[int]:
     kept = [atom for atom in range(len(result.dictionary)) if atom not in work.deleted]
     if not kept:
-        raise SettingError(
-            "Every atom is deleted, so there is nothing to continue from. Undo, or start a new run."
-        )
+        raise SettingError("Every atom is deleted, so there is nothing to continue from. Undo, or start a new run.")
     return kept
 
 

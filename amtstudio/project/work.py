@@ -1,12 +1,14 @@
 """Everything that the user has decided, as one immutable value. An undo step swaps it for another."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from amtstudio.atoms.labels import Label
+from amtstudio.atoms.labels import Label, Origin
 from amtstudio.notes.edits import Edits
 from amtstudio.notes.grid import Grid
+
+_SILENT = Label(origin=Origin.USER)
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,15 @@ class AtomWork:
     muted: frozenset[int] = frozenset()
     deleted: frozenset[int] = frozenset()  # silent now, and gone once the run is continued
     reseeded: frozenset[int] = frozenset()  # to start afresh when the run is continued
+
+    def applied(self, own: Sequence[Label]) -> tuple[Label, ...]:
+        """Each atom's label: the user's where there is one."""
+        return tuple(self.labels.get(atom, label) for atom, label in enumerate(own)) if self.labels else tuple(own)
+
+    def sounding(self, own: Sequence[Label]) -> tuple[Label, ...]:
+        """`applied`, with muted and deleted atoms standing for nothing."""
+        silent, labels = self.muted | self.deleted, self.applied(own)
+        return tuple(_SILENT if atom in silent else label for atom, label in enumerate(labels)) if silent else labels
 
     def renumbered(self, places: Mapping[int, int], fresh: frozenset[int]) -> "AtomWork":
         """For a continued run, in which the atoms have new `places` and the `fresh` ones a new shape."""

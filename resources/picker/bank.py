@@ -22,13 +22,32 @@ _PROGRAMS = {
     "guitar": {24: (40, 84), 25: (40, 84), 26: (40, 86), 27: (40, 86), 105: (48, 81), 45: (36, 86)},
     "bass": {32: (28, 57), 33: (28, 60), 34: (28, 60), 35: (28, 60)},
     "held": {
-        40: (55, 96), 41: (48, 84), 42: (36, 74), 43: (28, 57), 56: (54, 84), 57: (40, 72), 58: (29, 58),
-        60: (41, 77), 64: (56, 87), 65: (49, 81), 66: (44, 76), 67: (36, 69), 68: (58, 89), 69: (52, 81),
-        70: (34, 72), 71: (50, 91), 72: (74, 102), 73: (60, 96), 74: (60, 93), 110: (55, 91), 22: (60, 88),
-        59: (54, 82), 29: (40, 86),
+        40: (55, 96),
+        41: (48, 84),
+        42: (36, 74),
+        43: (28, 57),
+        56: (54, 84),
+        57: (40, 72),
+        58: (29, 58),
+        60: (41, 77),
+        64: (56, 87),
+        65: (49, 81),
+        66: (44, 76),
+        67: (36, 69),
+        68: (58, 89),
+        69: (52, 81),
+        70: (34, 72),
+        71: (50, 91),
+        72: (74, 102),
+        73: (60, 96),
+        74: (60, 93),
+        110: (55, 91),
+        22: (60, 88),
+        59: (54, 82),
+        29: (40, 86),
     },
     "pad": {20: (36, 89), 21: (41, 89), 48: (36, 93), 52: (43, 79), 53: (43, 79)},
-}  # fmt: skip
+}
 _DRUM_KITS = (0, 8, 16, 24, 25, 32, 40)
 _DRUMS = (35, 36, 37, 38, 39, 40, 41, 42, 44, 45, 46, 48, 49, 51, 54)
 
@@ -65,21 +84,15 @@ def build() -> None:
             keys = [(drum, 100) for drum in _DRUMS]
             _save(f"drums-{font}{kit}", _font_notes(font, kit, keys, 1.2, drums=True), 1.2)
     for channel, layers in (("left", (2, 8, 14)), ("right", (5, 11, 16)), ("both", (2, 5, 8, 11, 14))):
-        notes = (
-            (p, 8 * layer - 4, sound) for layer in layers for p, sound in salamander(layer, channel).items()
-        )
+        notes = ((p, 8 * layer - 4, sound) for layer in layers for p, sound in salamander(layer, channel).items())
         _save(f"piano-salamander-{channel}", notes, 6.5)
     for seed in range(8):
         _save(f"piano-modelled{seed}", _modelled(seed, range(21, 109, 2), 6.5, piano=True), 6.5)
         _save(f"guitar-modelled{seed}", _modelled(seed, range(40, 86, 2), 4.0, piano=False), 4.0)
 
 
-def _font_notes(
-    font: str, program: int, keys: list[tuple[int, int]], seconds: float, drums: bool = False
-) -> Notes:
-    for (pitch, velocity), sound in zip(
-        keys, render_notes(font, program, keys, seconds, drums=drums), strict=True
-    ):
+def _font_notes(font: str, program: int, keys: list[tuple[int, int]], seconds: float, drums: bool = False) -> Notes:
+    for (pitch, velocity), sound in zip(keys, render_notes(font, program, keys, seconds, drums=drums), strict=True):
         if np.abs(sound).max() > 1e-4 and (drums or _sounds_at(sound, pitch)):
             yield pitch, velocity, sound
 
@@ -102,11 +115,7 @@ def _modelled(seed: int, pitches: range, seconds: float, *, piano: bool) -> Iter
     model = strings.StringModel.random(random, piano=piano)
     for pitch in pitches:
         for velocity in (45, 100):
-            yield (
-                pitch,
-                velocity,
-                soxr.resample(model.note(random, pitch, velocity, seconds), strings.RATE, RATE),
-            )
+            yield (pitch, velocity, soxr.resample(model.note(random, pitch, velocity, seconds), strings.RATE, RATE))
 
 
 def _save(name: str, notes: Notes, seconds: float) -> None:

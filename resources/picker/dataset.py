@@ -53,9 +53,7 @@ def _save(
     method = Auto()
     if own is None and random.random() < 0.15:  # other methods' activations, and unfinished runs
         method = Auto(
-            iterations=int(random.integers(2, 25)),
-            sparsity=random.uniform(0, 1.5),
-            beta=random.choice([0.5, 1]),
+            iterations=int(random.integers(2, 25)), sparsity=random.uniform(0, 1.5), beta=random.choice([0.5, 1])
         )
     if own is None:
         start = method.start(spectrogram)
@@ -101,9 +99,7 @@ def main() -> None:
     count = int(sys.argv[1]) if len(sys.argv) > 1 else CLIPS
     bank.build()
     FOLDER.mkdir(exist_ok=True)
-    missing = [
-        first for first in range(0, count, _GROUP) if not (FOLDER / f"{first + _GROUP - 1:05d}.npz").exists()
-    ]
+    missing = [first for first in range(0, count, _GROUP) if not (FOLDER / f"{first + _GROUP - 1:05d}.npz").exists()]
     with Pool(2) as pool:
         pool.map(make_group, missing, chunksize=1)
 

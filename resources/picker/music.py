@@ -36,9 +36,7 @@ class Composer:
         for _ in range(self.beats // self.bar + 8):
             degree, size = random.choice([0, 0, 0, 1, 2, 3, 3, 4, 4, 5, 6]), random.choice([3, 3, 3, 4, 5])
             shift = random.integers(12) if random.random() < 0.12 else 0
-            self.chords.append(
-                [(key + shift + scale[(degree + 2 * third) % 7]) % 12 for third in range(size)]
-            )
+            self.chords.append([(key + shift + scale[(degree + 2 * third) % 7]) % 12 for third in range(size)])
         self._rubato = np.cumsum(np.exp(random.normal(0, random.uniform(0, 0.09), self.beats + 24))) - 1
         level = random.uniform(40, 90) + np.cumsum(random.normal(0, random.uniform(0, 6), self.beats + 24))
         if random.random() < 0.25:  # a sudden piano or forte
@@ -46,7 +44,9 @@ class Composer:
         self._dynamics = np.clip(level, 26, 105)
 
     def time(self, beat: float) -> float:
-        return float(self.start + self.beat * np.interp(beat, np.arange(len(self._rubato)), self._rubato - self._rubato[0]))  # fmt: skip
+        return float(
+            self.start + self.beat * np.interp(beat, np.arange(len(self._rubato)), self._rubato - self._rubato[0])
+        )
 
     def chord(self, beat: float) -> list[int]:
         return self.chords[int(beat + 1e-6) // self.bar]
@@ -71,9 +71,7 @@ class Composer:
                     yield beat, length
                 beat += length
 
-    def line(
-        self, low: int, high: int, style: str, *, accent: float = 0.0, repeats: float = 0.12
-    ) -> list[Played]:
+    def line(self, low: int, high: int, style: str, *, accent: float = 0.0, repeats: float = 0.12) -> list[Played]:
         """One voice: mostly steps, with leaps to the notes of the chord."""
         random = self.random
         steps = [pitch for pitch in range(low, high + 1) if pitch % 12 in self.scale]
@@ -109,9 +107,7 @@ class Composer:
                 doubled.append(note._replace(pitch=pitch, velocity=float(velocity)))
         return doubled
 
-    def block_chords(
-        self, low: int, high: int, style: str, *, strum: float = 0.0, accent: float = -6
-    ) -> list[Played]:
+    def block_chords(self, low: int, high: int, style: str, *, strum: float = 0.0, accent: float = -6) -> list[Played]:
         notes, voicings, size = [], {}, self.random.integers(2, 7 if strum else 5)
         for beat, length in self.rhythm(style, self.random.uniform(0, 0.25)):
             bar = int(beat + 1e-6) // self.bar
@@ -125,17 +121,8 @@ class Composer:
 
     def arpeggios(self, low: int, high: int, *, ringing: bool = False) -> list[Played]:
         random = self.random
-        step = random.choice(
-            [step for step in (1, 0.5, 0.5, 1 / 3, 0.25, 0.25, 1 / 6) if step * self.beat > 0.075]
-        )
-        figures = (
-            (0, 2, 1, 2),
-            (0, 1, 2, 3),
-            (0, 2, 3, 4, 3, 2),
-            (0, 3),
-            (0, 2, 4, 5, 6, 7, 6, 4),
-            (0, 1, 2),
-        )
+        step = random.choice([step for step in (1, 0.5, 0.5, 1 / 3, 0.25, 0.25, 1 / 6) if step * self.beat > 0.075])
+        figures = ((0, 2, 1, 2), (0, 1, 2, 3), (0, 2, 3, 4, 3, 2), (0, 3), (0, 2, 4, 5, 6, 7, 6, 4), (0, 1, 2))
         figure, notes = figures[random.integers(len(figures))], []
         for index, beat in enumerate(np.arange(0, self.beats, step)):
             tones = self.tones(beat, low, high)
@@ -156,12 +143,7 @@ class Composer:
         kind, gap = random.integers(4), random.uniform(0.25, 1.2)
         if kind >= 2:
             gap = random.uniform(0.085, 0.25)
-        notes, onset, pitch, step = (
-            [],
-            max(self.start, 0.0),
-            random.integers(low, high + 1),
-            random.choice([-1, 1]),
-        )
+        notes, onset, pitch, step = ([], max(self.start, 0.0), random.integers(low, high + 1), random.choice([-1, 1]))
         while onset < self.seconds:
             if kind == 0 or (kind >= 2 and random.random() < 0.1):
                 pitch, onset = random.integers(low, high + 1), onset + random.uniform(0, 0.5)
@@ -169,9 +151,7 @@ class Composer:
                 step = -step if kind == 3 or not low <= pitch + step <= high else step
                 pitch = int(np.clip(pitch + step, low, high))
             length = gap * (random.uniform(0.5, 3) if kind == 0 else 1)
-            notes.append(
-                Played(onset, onset + length, int(pitch), float(np.clip(random.normal(78, 7), 30, 120)))
-            )
+            notes.append(Played(onset, onset + length, int(pitch), float(np.clip(random.normal(78, 7), 30, 120))))
             if kind == 0 and random.random() < 0.35:
                 notes.append(notes[-1]._replace(pitch=int(pitch + random.choice([12, 12, 7, 19, 4, 24]))))
             onset += length
@@ -185,17 +165,11 @@ class Composer:
         split = int(np.clip(random.normal(60, 8), low + 14, high - 16))
         bottom, top = max(low, split - random.integers(14, 36)), min(high, split + random.integers(16, 42))
         style = str(random.choice(["slow", "flowing", "flowing", "fast"]))
-        melody = self.line(
-            split, top, style, accent=random.uniform(0, 16), repeats=random.uniform(0.03, 0.25)
-        )
+        melody = self.line(split, top, style, accent=random.uniform(0, 16), repeats=random.uniform(0.03, 0.25))
         doublings = ((), (), (), (), (-12,), (12,), (-4,), (-9,), (-5, -9), (-12, -5), (-12, -24))
-        hands = [
-            self.thickened(melody, doublings[random.integers(4 if style == "fast" else 0, len(doublings))])
-        ]
+        hands = [self.thickened(melody, doublings[random.integers(4 if style == "fast" else 0, len(doublings))])]
         if random.random() < 0.55:
-            hands = (
-                [melody] if random.random() < 0.7 else [self.block_chords(split, top, "flowing", accent=3)]
-            )
+            hands = [melody] if random.random() < 0.7 else [self.block_chords(split, top, "flowing", accent=3)]
         for texture in random.choice(5, random.choice([0, 1, 1, 1, 1, 2, 2, 2, 3]), replace=False):
             if texture == 0:
                 hands.append(self.arpeggios(bottom, split + 12, ringing=random.random() < 0.3))
@@ -204,9 +178,7 @@ class Composer:
                 chords = str(random.choice(["slow", "slow", "flowing"]))
                 hands.append(self.block_chords(max(low, split - 16), split + 7, chords, strum=strum))
             elif texture == 2:
-                hands.append(
-                    self.thickened(self.bass(bottom, split), (12,) if random.random() < 0.45 else ())
-                )
+                hands.append(self.thickened(self.bass(bottom, split), (12,) if random.random() < 0.45 else ()))
             else:
                 reach = (bottom, split) if texture == 3 else (split - 10, split + 10)
                 hands.append(self.line(*reach, str(random.choice(["slow", "flowing"])), accent=-6))

@@ -15,14 +15,7 @@ _CONTROL = 32  # samples to a step of a pitch or level curve
 _STEP = _CONTROL / RATE
 # The first three formants of the vowels of a low voice, in Hz.
 _VOWELS = np.array(
-    [
-        (730, 1090, 2440),
-        (530, 1840, 2480),
-        (270, 2290, 3010),
-        (500, 840, 2410),
-        (300, 870, 2240),
-        (660, 1720, 2410),
-    ]
+    [(730, 1090, 2440), (530, 1840, 2480), (270, 2290, 3010), (500, 840, 2410), (300, 870, 2240), (660, 1720, 2410)]
 )
 
 
@@ -84,9 +77,7 @@ class Struck:
     def play(self, notes: list[Played], length: int) -> Floats:
         mix, random = np.zeros(length, np.float32), self.random
         for note in notes:
-            index = _nearest(
-                self.instrument, note.pitch + self.borrow[note.pitch], note.velocity + self.mellow
-            )
+            index = _nearest(self.instrument, note.pitch + self.borrow[note.pitch], note.velocity + self.mellow)
             speed = 2 ** ((note.pitch + self.detune[note.pitch] - self.instrument.pitches[index]) / 12)
             held = note.offset - note.onset
             release = self.release * random.uniform(0.7, 1.4)
@@ -98,9 +89,7 @@ class Struck:
                 position = time + random.uniform(-0.05, 0.015) * 0.04 * (1 - np.exp(-time / 0.04))
             sound = _read(self.instrument.sounds[index], position * speed * samples.RATE)
             time = time[: len(sound)].astype(np.float32)
-            sound *= np.exp(
-                -np.float32(self.damping) * time - np.maximum(time - held, 0) / np.float32(release)
-            )
+            sound *= np.exp(-np.float32(self.damping) * time - np.maximum(time - held, 0) / np.float32(release))
             sound *= np.minimum(1, (time[-1] - time) / 0.05)
             if not self.piano and random.random() < 0.08:  # hammered on, with no pluck
                 sound *= np.minimum(1, time / 0.02) * 0.7
@@ -109,12 +98,8 @@ class Struck:
             gain = gain_of(note.velocity) * self.balance[note.pitch]
             _add(mix, _coloured(colours, sound, self.colour) * np.float32(gain), note.onset)
             if self.clatter:  # keys, dampers and fingers are heard before and after the note
-                moment = random.choice(
-                    [note.onset - random.uniform(0.01, 0.09), note.offset + random.uniform(0, 0.05)]
-                )
-                _add(
-                    mix, thump(random, 2000) * np.float32(self.clatter * random.random() * gain**0.5), moment
-                )
+                moment = random.choice([note.onset - random.uniform(0.01, 0.09), note.offset + random.uniform(0, 0.05)])
+                _add(mix, thump(random, 2000) * np.float32(self.clatter * random.random() * gain**0.5), moment)
         return mix
 
 
@@ -137,28 +122,44 @@ class Expression:
         pick = random.uniform
         vibrato = random.choice([0, pick(0, 0.15), pick(0.1, 0.35), pick(0.1, 0.75)])
         if singer:
-            return cls(pick(0.06, 0.24), vibrato, pick(4.5, 7), pick(0.06, 0.22), pick(0.3, 1.6), pick(0.02, 0.06), pick(1, 3.5), pick(0.2, 0.7), pick(0.015, 0.05))  # fmt: skip
-        return cls(pick(0.02, 0.15), vibrato, pick(4.5, 7), pick(0.01, 0.07), pick(0, 0.35), pick(0.003, 0.02), pick(0.3, 2.5), pick(0, 0.9), pick(0.012, 0.07))  # fmt: skip
+            return cls(
+                pick(0.06, 0.24),
+                vibrato,
+                pick(4.5, 7),
+                pick(0.06, 0.22),
+                pick(0.3, 1.6),
+                pick(0.02, 0.06),
+                pick(1, 3.5),
+                pick(0.2, 0.7),
+                pick(0.015, 0.05),
+            )
+        return cls(
+            pick(0.02, 0.15),
+            vibrato,
+            pick(4.5, 7),
+            pick(0.01, 0.07),
+            pick(0, 0.35),
+            pick(0.003, 0.02),
+            pick(0.3, 2.5),
+            pick(0, 0.9),
+            pick(0.012, 0.07),
+        )
 
     def bend(self, random: np.random.Generator, time: Floats, came_from: float | None) -> Floats:
         """A note's distance from its pitch; `time` runs from its onset."""
         after = np.maximum(time, 0)
-        swing = np.sin(
-            2 * np.pi * self.vibrato_rate * random.uniform(0.93, 1.07) * time + random.uniform(0, 6.28)
-        )
-        bend = (
-            self.vibrato * random.uniform(0.5, 1.1) * swing * np.minimum(1, after / random.uniform(0.01, 0.4))
-        )
-        bend += np.clip(random.normal(0, self.intonation), -0.4, 0.4) + self.drift * wander(
-            random, len(time), 5
-        )
+        swing = np.sin(2 * np.pi * self.vibrato_rate * random.uniform(0.93, 1.07) * time + random.uniform(0, 6.28))
+        bend = self.vibrato * random.uniform(0.5, 1.1) * swing * np.minimum(1, after / random.uniform(0.01, 0.4))
+        bend += np.clip(random.normal(0, self.intonation), -0.4, 0.4) + self.drift * wander(random, len(time), 5)
         if came_from is None:
             return bend + self.scoop * random.normal(-0.5, 0.6) * np.exp(-after / random.uniform(0.02, 0.07))
         return bend + came_from * (0.5 - 0.5 * np.tanh(time / (self.glide * random.uniform(0.5, 1.5))))
 
     def level(self, random: np.random.Generator, time: Floats) -> Floats:
         swell = random.normal(0, self.unsteadiness) * time / max(time[-1], 0.5)
-        return 10 ** ((swell + self.unsteadiness * (wander(random, len(time), 3) + 0.3 * wander(random, len(time), 14))) / 20)  # fmt: skip
+        return 10 ** (
+            (swell + self.unsteadiness * (wander(random, len(time), 3) + 0.3 * wander(random, len(time), 14))) / 20
+        )
 
 
 def play_held(random: np.random.Generator, instrument: Sampled, notes: list[Played], length: int) -> Floats:
@@ -172,9 +173,7 @@ def play_held(random: np.random.Generator, instrument: Sampled, notes: list[Play
         lead, held, release = 0.3 * attack, note.offset - note.onset, style.release * random.uniform(0.6, 1.5)
         time = np.arange(int((lead + held + 5 * release) / _STEP) + 1) * _STEP - lead
         came_from = np.clip(before.pitch - note.pitch, -2, 2) if slurred and random.random() < 0.4 else None
-        index = _nearest(
-            instrument, note.pitch + borrow + random.normal(0, 1), note.velocity + random.normal(0, 25)
-        )
+        index = _nearest(instrument, note.pitch + borrow + random.normal(0, 1), note.velocity + random.normal(0, 25))
         speed = 2 ** ((note.pitch - instrument.pitches[index] + style.bend(random, time, came_from)) / 12)
         skip = random.uniform(0.15, 0.6) if slurred else random.choice([0, 0, random.uniform(0, 0.1)])
         positions = (skip + np.cumsum(np.repeat(speed, _CONTROL)) / RATE) * samples.RATE
@@ -185,11 +184,7 @@ def play_held(random: np.random.Generator, instrument: Sampled, notes: list[Play
         envelope *= np.exp(-np.maximum(time - held + 0.5 * release, 0) / release) * style.level(random, time)
         loudness = np.sqrt(np.mean(np.asarray(instrument.sounds[index, :32000:8], np.float32) ** 2))
         gain = gain_of(note.velocity) ** 0.6 / loudness
-        _add(
-            mix,
-            sound * np.repeat(envelope * gain, _CONTROL)[: len(sound)].astype(np.float32),
-            note.onset - lead,
-        )
+        _add(mix, sound * np.repeat(envelope * gain, _CONTROL)[: len(sound)].astype(np.float32), note.onset - lead)
     return mix
 
 
@@ -212,7 +207,11 @@ def play_modelled(random: np.random.Generator, notes: list[Played], length: int,
         pitch[span] = note.pitch + style.bend(random, time, came_from)
         if singer:  # the pitch sags as a note ends
             pitch[span] += random.normal(-0.3, 0.6) * np.clip((time - held + 0.05) / 0.08, 0, 1.5)
-            formants[:, span.start :] = size * (_VOWELS[random.integers(6)] * random.uniform(0.9, 1.1, 3))[:, None] if not slurred or random.random() < 0.4 else formants[:, [span.start]]  # fmt: skip
+            formants[:, span.start :] = (
+                size * (_VOWELS[random.integers(6)] * random.uniform(0.9, 1.1, 3))[:, None]
+                if not slurred or random.random() < 0.4
+                else formants[:, [span.start]]
+            )
         shape = gain_of(note.velocity) ** 0.6 * style.level(random, time)
         shape *= np.exp(-np.maximum(time - held, 0) / style.release)
         if not joined:
@@ -234,9 +233,7 @@ def _smoothed(curve: Floats, steps: int) -> Floats:
     return np.convolve(np.pad(curve, steps // 2, "edge"), window / window.sum(), "valid")
 
 
-def _harmonics(
-    random: np.random.Generator, hertz: Floats, level: Floats, formants: Floats, singer: bool
-) -> Floats:
+def _harmonics(random: np.random.Generator, hertz: Floats, level: Floats, formants: Floats, singer: bool) -> Floats:
     number = np.arange(1, min(50, int(7600 / hertz.min()) + 1))[:, None]
     frequencies = number * hertz
     levels = number ** -random.uniform(0.5 if not singer else 0.9, 2.0) * (frequencies < 7600)
@@ -263,10 +260,22 @@ def play_plain(random: np.random.Generator, notes: list[Played], length: int) ->
     """The bare tones of a simple synthesiser: a few partials under one envelope."""
     mix = np.zeros(length, np.float32)
     count = random.choice([1, 3, 5, 6, 8, 10, 14, 20])
-    levels = np.arange(1, count + 1) ** -random.uniform(0.5, 2) if random.random() < 0.7 else random.uniform(0.5, 0.8) ** np.arange(count)  # fmt: skip
+    levels = (
+        np.arange(1, count + 1) ** -random.uniform(0.5, 2)
+        if random.random() < 0.7
+        else random.uniform(0.5, 0.8) ** np.arange(count)
+    )
     weak_bass = random.uniform(0.02, 0.4) if count > 4 and random.random() < 0.4 else 1.0
-    decay, attack, release = random.choice([0, random.uniform(0.3, 6)]), random.uniform(0.002, 0.03), random.uniform(0.003, 0.03)  # fmt: skip
-    vibrato, rate, darkening = random.choice([0, 0, random.uniform(0.1, 0.7)]), random.uniform(4.5, 7), random.choice([0, random.uniform(0, 0.4)])  # fmt: skip
+    decay, attack, release = (
+        random.choice([0, random.uniform(0.3, 6)]),
+        random.uniform(0.002, 0.03),
+        random.uniform(0.003, 0.03),
+    )
+    vibrato, rate, darkening = (
+        random.choice([0, 0, random.uniform(0.1, 0.7)]),
+        random.uniform(4.5, 7),
+        random.choice([0, random.uniform(0, 0.4)]),
+    )
     for note in notes:
         held = note.offset - note.onset
         time = (np.arange(int(held * RATE)) / RATE).astype(np.float32)
@@ -276,9 +285,7 @@ def play_plain(random: np.random.Generator, notes: list[Played], length: int) ->
         for number in range(min(count, int(7600 / hertz.max())), 0, -1):
             level = levels[number - 1] * (weak_bass if number == 1 and note.pitch < 50 else 1)
             sound = sound * fading + np.float32(level) * np.sin(number * phase)
-        sound *= np.exp(-np.float32(decay) * time) * np.minimum(
-            1, np.minimum(time / attack, (held - time) / release)
-        )
+        sound *= np.exp(-np.float32(decay) * time) * np.minimum(1, np.minimum(time / attack, (held - time) / release))
         _add(mix, sound * np.float32(gain_of(note.velocity) ** 0.7), note.onset)
     return mix
 

@@ -53,15 +53,11 @@ class Room:
 def noise(random: np.random.Generator, length: int) -> Floats:
     """Hiss or rumble of unit level, sometimes with knocks."""
     frequencies = fft.rfftfreq(length, 1 / RATE)
-    colour = (frequencies + 20) ** -random.uniform(0, 1.1) * _curve(
-        random, frequencies, 24, random.uniform(0, 5)
-    )
+    colour = (frequencies + 20) ** -random.uniform(0, 1.1) * _curve(random, frequencies, 24, random.uniform(0, 5))
     sound = fft.irfft(fft.rfft(random.standard_normal(length, np.float32)) * colour, length)
     sound /= sound.std()
     for start in random.integers(0, length - 4000, random.choice([0, 0, 3, 10])):
-        sound[start : start + 4000] *= 1 + random.uniform(2, 20) * np.exp(
-            -np.arange(4000) / random.uniform(60, 700)
-        )
+        sound[start : start + 4000] *= 1 + random.uniform(2, 20) * np.exp(-np.arange(4000) / random.uniform(60, 700))
     return sound.astype(np.float32)
 
 

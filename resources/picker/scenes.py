@@ -37,9 +37,7 @@ def _range(player: players.Struck) -> tuple[int, int]:
 
 def keyboard(composer: Composer, player: players.Struck | None = None) -> Scene:
     random = composer.random
-    player = player or (
-        any_piano(random) if random.random() < 0.92 else players.Struck(random, _any(random, "keys"))
-    )
+    player = player or (any_piano(random) if random.random() < 0.92 else players.Struck(random, _any(random, "keys")))
     notes = composer.keyboard(*_range(player))
     if random.random() < 0.55:
         notes = composer.pedalled(notes)
@@ -55,7 +53,9 @@ def guitar(composer: Composer) -> Scene:
         style = str(random.choice(["slow", "flowing", "flowing", "fast"]))
         if texture == 0:
             strum = random.choice([0.002, 0.008, 0.02])
-            notes += composer.block_chords(low + random.integers(10), 74, "slow" if style == "slow" else "flowing", strum=strum)  # fmt: skip
+            notes += composer.block_chords(
+                low + random.integers(10), 74, "slow" if style == "slow" else "flowing", strum=strum
+            )
         elif texture == 1:
             notes += composer.arpeggios(low + random.integers(10), high, ringing=True)
         elif texture == 2:
@@ -66,10 +66,7 @@ def guitar(composer: Composer) -> Scene:
     notes = composer.articulated(notes)
     # Some strings are left to ring.
     ringing = random.choice([0, 0.15, 0.4])
-    notes = [
-        n._replace(offset=n.offset + random.exponential(0.5)) if random.random() < ringing else n
-        for n in notes
-    ]
+    notes = [n._replace(offset=n.offset + random.exponential(0.5)) if random.random() < ringing else n for n in notes]
     notes = playable(notes, low, high, SECONDS, 3.0)
     return Scene(player.play(notes, LENGTH), notes)
 
@@ -91,27 +88,18 @@ def _phrased(composer: Composer, line: list[Played], *, shortest: float = 0.0) -
 
 def _held_part(composer: Composer, centre: float, style: str) -> Scene:
     random = composer.random
-    able = [
-        held for held in instruments("held") if held.pitches.min() + 4 <= centre <= held.pitches.max() - 4
-    ]
+    able = [held for held in instruments("held") if held.pitches.min() + 4 <= centre <= held.pitches.max() - 4]
     instrument = able[random.integers(len(able))]
     reach = random.integers(6, 14)
-    low, high = (
-        max(instrument.pitches.min(), int(centre) - reach),
-        min(instrument.pitches.max(), int(centre) + reach),
-    )
-    notes = _phrased(
-        composer, composer.line(low, high, style, repeats=random.uniform(0.05, 0.25)), shortest=0.08
-    )
+    low, high = (max(instrument.pitches.min(), int(centre) - reach), min(instrument.pitches.max(), int(centre) + reach))
+    notes = _phrased(composer, composer.line(low, high, style, repeats=random.uniform(0.05, 0.25)), shortest=0.08)
     if notes and random.random() < 0.25:
         return Scene(players.play_modelled(random, notes, LENGTH, singer=False), notes)
     return Scene(players.play_held(random, instrument, notes, LENGTH), notes)
 
 
 def _together(random: np.random.Generator, parts: list[Scene], spread: float = 3.0) -> Scene:
-    sound = sum(
-        part.sound / (part.sound.std() + 1e-9) * 10 ** (random.normal(0, spread) / 20) for part in parts
-    )
+    sound = sum(part.sound / (part.sound.std() + 1e-9) * 10 ** (random.normal(0, spread) / 20) for part in parts)
     return Scene(np.asarray(sound, np.float32), [note for part in parts for note in part.notes])
 
 
@@ -131,29 +119,19 @@ def singer(composer: Composer) -> Scene:
     low = random.integers(41, 66)
     line = composer.line(low, low + 15, str(random.choice(["slow", "flowing", "flowing"])), repeats=0.25)
     notes = _phrased(composer, line, shortest=0.1)
-    return (
-        Scene(players.play_modelled(random, notes, LENGTH, singer=True), notes)
-        if notes
-        else nothing(composer)
-    )
+    return Scene(players.play_modelled(random, notes, LENGTH, singer=True), notes) if notes else nothing(composer)
 
 
 def pad(composer: Composer) -> Scene:
     instrument = _any(composer.random, "pad")
     low, high = instrument.pitches.min(), instrument.pitches.max()
-    notes = playable(
-        composer.articulated(composer.block_chords(low, high - 8, "slow")), low, high, SECONDS, 3.0
-    )
+    notes = playable(composer.articulated(composer.block_chords(low, high - 8, "slow")), low, high, SECONDS, 3.0)
     return Scene(players.play_held(composer.random, instrument, notes, LENGTH), notes)
 
 
 def plain(composer: Composer) -> Scene:
     random = composer.random
-    notes = (
-        composer.articulated(composer.exercise(21, 108))
-        if random.random() < 0.6
-        else composer.keyboard(28, 100)
-    )
+    notes = composer.articulated(composer.exercise(21, 108)) if random.random() < 0.6 else composer.keyboard(28, 100)
     notes = playable(notes, 21, 108, SECONDS, 4.0)
     return Scene(players.play_plain(random, notes, LENGTH), notes)
 
@@ -165,9 +143,7 @@ def drums(composer: Composer) -> Scene:
 
 def bass(composer: Composer) -> Scene:
     player = players.Struck(composer.random, _any(composer.random, "bass"))
-    notes = playable(
-        composer.articulated(composer.bass(composer.random.integers(28, 40), 55)), 28, 57, SECONDS, 3.0
-    )
+    notes = playable(composer.articulated(composer.bass(composer.random.integers(28, 40), 55)), 28, 57, SECONDS, 3.0)
     return Scene(player.play(notes, LENGTH), notes)
 
 
@@ -180,9 +156,7 @@ def band(composer: Composer) -> Scene:
     parts = [maker(composer) for maker in makers]
     if random.random() < 0.7:
         parts.append(
-            singer(composer)
-            if random.random() < 0.6
-            else _held_part(composer, random.uniform(55, 80), "flowing")
+            singer(composer) if random.random() < 0.6 else _held_part(composer, random.uniform(55, 80), "flowing")
         )
     return _together(random, parts)
 

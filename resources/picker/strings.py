@@ -26,8 +26,26 @@ class StringModel:
     def random(cls, random: np.random.Generator, *, piano: bool) -> "StringModel":
         pick = random.uniform
         if piano:
-            return cls(pick(2e-4, 5e-4), pick(0.1, 0.135), pick(600, 1600), pick(1.2, 3), pick(90, 220), pick(0.1, 0.7), pick(0.1, 0.5), True)  # fmt: skip
-        return cls(pick(1e-5, 8e-5), pick(0.08, 0.3), pick(800, 4000), pick(0.6, 1.8), pick(80, 130), pick(0, 0.2), pick(0.05, 0.4), False)  # fmt: skip
+            return cls(
+                pick(2e-4, 5e-4),
+                pick(0.1, 0.135),
+                pick(600, 1600),
+                pick(1.2, 3),
+                pick(90, 220),
+                pick(0.1, 0.7),
+                pick(0.1, 0.5),
+                True,
+            )
+        return cls(
+            pick(1e-5, 8e-5),
+            pick(0.08, 0.3),
+            pick(800, 4000),
+            pick(0.6, 1.8),
+            pick(80, 130),
+            pick(0, 0.2),
+            pick(0.05, 0.4),
+            False,
+        )
 
     def note(self, random: np.random.Generator, pitch: int, velocity: int, seconds: float) -> Floats:
         fundamental = midi_to_hz(pitch)
@@ -36,9 +54,7 @@ class StringModel:
         frequencies = fundamental * number * np.sqrt((1 + stiffness * number**2) / (1 + stiffness))
         number, frequencies = number[frequencies < 7600], frequencies[frequencies < 7600]
         cutoff = self.brightness * (0.4 + velocity / 90) * (fundamental / 260) ** 0.3
-        levels = (
-            0.08 + np.abs(np.sin(np.pi * number * self.strike * random.uniform(0.92, 1.08)))
-        ) / number**0.9
+        levels = (0.08 + np.abs(np.sin(np.pi * number * self.strike * random.uniform(0.92, 1.08)))) / number**0.9
         levels *= 10 ** (random.normal(0, 4.5, len(number)) / 20) / (1 + (frequencies / cutoff) ** 2)
         levels /= 1 + (self.bass_cut / frequencies) ** 3
         rings = self.ring * (260 / fundamental) ** 0.55 / (1 + (frequencies / 2200) ** 1.5)
@@ -51,9 +67,7 @@ class StringModel:
             # A quick first decay gives way to a slow one, and the two beat against each other.
             beat = np.exp(2j * np.pi * self.beating * random.normal() * (frequency / 260) ** 0.7 * steps)
             after = random.uniform(0.1, 0.5)
-            envelope = np.abs(
-                np.exp(-4 * steps / rings[index]) + after * beat * np.exp(-steps / rings[index])
-            )
+            envelope = np.abs(np.exp(-4 * steps / rings[index]) + after * beat * np.exp(-steps / rings[index]))
             phase = np.float32(2 * np.pi * frequency) * time + np.float32(random.uniform(0, 6.28))
             sound += np.repeat((levels[index] * envelope).astype(np.float32), _CONTROL) * np.sin(phase)
         sound *= 1 - np.exp(-time / np.float32(random.uniform(0.001, 0.004)))

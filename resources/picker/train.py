@@ -30,13 +30,9 @@ def _matrix(rows: int, columns: int, gain: float = 1.0) -> nn.Parameter:
     return nn.Parameter(torch.randn(rows, columns) * gain / columns**0.5)
 
 
-def _convolve(
-    state: Tensor, weights: Tensor, taps: int, bias: Tensor | None = None, **options: object
-) -> Tensor:
+def _convolve(state: Tensor, weights: Tensor, taps: int, bias: Tensor | None = None, **options: object) -> Tensor:
     """Along time, with the weights laid out as the numpy network stacks its inputs."""
-    return functional.conv2d(
-        state, weights.reshape(len(weights), taps, 1, -1).permute(0, 3, 1, 2), bias, **options
-    )
+    return functional.conv2d(state, weights.reshape(len(weights), taps, 1, -1).permute(0, 3, 1, 2), bias, **options)
 
 
 class Block(nn.Module):
@@ -55,9 +51,7 @@ class Block(nn.Module):
         cells = state.permute(0, 2, 3, 1).reshape(-1, WIDTH)
         spoken = (self.down @ cells.T).relu_().view(ACROSS, -1, KEYS)
         heard = torch.bmm(spoken, self.intervals[:, keys[:, None] - keys + KEYS - 1]).view(ACROSS, -1)
-        along = _convolve(
-            state, self.along, 3, self.bias, dilation=(self.dilation, 1), padding=(self.dilation, 0)
-        )
+        along = _convolve(state, self.along, 3, self.bias, dilation=(self.dilation, 1), padding=(self.dilation, 0))
         hidden = torch.addmm(along.permute(0, 2, 3, 1).reshape(-1, WIDTH), heard.T, self.up.T).relu_()
         return torch.addmm(cells, hidden, self.out.T).view(len(state), -1, KEYS, WIDTH).permute(0, 3, 1, 2)
 
@@ -112,16 +106,11 @@ def _targets(notes: np.ndarray, first: int) -> np.ndarray:
 
 def _example(path: Path, random: np.random.Generator) -> tuple[np.ndarray, ...]:
     with np.load(path) as clip:
-        spectrogram, amplitudes = (
-            clip["spectrogram"].astype(np.float32),
-            clip["amplitudes"].astype(np.float32),
-        )
+        spectrogram, amplitudes = (clip["spectrogram"].astype(np.float32), clip["amplitudes"].astype(np.float32))
         notes, own = clip["notes"], bool(clip["own"])
     # A fresh, mild tone control each time that a clip is drawn.
     knots = random.normal(0, 0.2, 16)
-    spectrogram *= np.exp(
-        np.interp(np.linspace(0, 15, len(spectrogram)), range(16), knots).astype(np.float32)
-    )[:, None]
+    spectrogram *= np.exp(np.interp(np.linspace(0, 15, len(spectrogram)), range(16), knots).astype(np.float32))[:, None]
     source = FeatureSource(spectrogram, amplitudes, own_dictionary=own)
     first = int(random.integers(-48, source.frames - STRIDE * CROP + 16))
     features = source.between(first - 1, first + STRIDE * CROP + 1)
@@ -143,7 +132,11 @@ def train(steps: int, out: Path) -> None:
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     random, clips, network = np.random.default_rng(0), sorted(FOLDER.glob("*.npz")), Network()
-    matrices = {name: value for name, value in network.named_parameters() if name.split(".")[-1] in ("stem", "along", "out", "up", "down")}  # fmt: skip
+    matrices = {
+        name: value
+        for name, value in network.named_parameters()
+        if name.split(".")[-1] in ("stem", "along", "out", "up", "down")
+    }
     others = [value for name, value in network.named_parameters() if name not in matrices]
     optimisers = [Muon(list(matrices.values()), 0.012), torch.optim.AdamW(others, 0.003, weight_decay=0.01)]
     schedules = [
@@ -153,9 +146,7 @@ def train(steps: int, out: Path) -> None:
     started, recent = time.monotonic(), []
     for step in range(1, steps + 1):
         examples = [_example(clips[index], random) for index in random.integers(len(clips), size=BATCH)]
-        keys, shared, targets, inside = (
-            torch.from_numpy(np.stack(part)) for part in zip(*examples, strict=True)
-        )
+        keys, shared, targets, inside = (torch.from_numpy(np.stack(part)) for part in zip(*examples, strict=True))
         loss = _loss(network(keys.contiguous(memory_format=torch.channels_last), shared), targets, inside)
         network.zero_grad()
         loss.backward()
@@ -191,6 +182,4 @@ class Muon(torch.optim.Optimizer):
 
 
 if __name__ == "__main__":
-    train(
-        int(sys.argv[1]) if len(sys.argv) > 1 else STEPS, Path(sys.argv[2]) if len(sys.argv) > 2 else WEIGHTS
-    )
+    train(int(sys.argv[1]) if len(sys.argv) > 1 else STEPS, Path(sys.argv[2]) if len(sys.argv) > 2 else WEIGHTS)

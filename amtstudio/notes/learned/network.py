@@ -60,9 +60,7 @@ def run_network(source: FeatureSource, weights: Weights) -> Outputs:
         for index in range(len(DILATIONS)):
             checkpoint()
             state = _block(state, weights, index, mixers[index])
-        values = (
-            weights["head"] @ np.maximum(state, 0).reshape(len(state), -1) + weights["head_bias"][:, None]
-        )
+        values = weights["head"] @ np.maximum(state, 0).reshape(len(state), -1) + weights["head_bias"][:, None]
         values[:-1] = 0.5 + 0.5 * np.tanh(values[:-1] / 2)
         outputs[:, chunk] = values.reshape(len(values), -1, KEYS)
 

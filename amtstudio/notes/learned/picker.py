@@ -33,11 +33,7 @@ class LearnedPicker:
     def attribute(
         self, evidence: Evidence, found: dict[tuple[int, ...], Candidates], labels: Sequence[Label]
     ) -> list[tuple[Lane, Candidates]]:
-        return [
-            pair
-            for atoms, candidates in found.items()
-            for pair in _by_lane(evidence, atoms, labels, candidates)
-        ]
+        return [pair for atoms, candidates in found.items() for pair in _by_lane(evidence, atoms, labels, candidates)]
 
     def candidates(self, evidence: Evidence, homes: Sequence[Label]) -> dict[tuple[int, ...], Candidates]:
         """The candidates of each key's atoms, in the frames of the evidence."""

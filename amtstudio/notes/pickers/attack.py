@@ -57,9 +57,7 @@ class AttackPicker:
         after = windows(amplitude, frames, 1, body)
         level = np.sqrt(after).mean(axis=1) ** 2 + 1e-9
         before = windows(amplitude, frames, -3 * lag, -lag).max(axis=1, initial=0) + 1e-9
-        reference = (
-            evidence.remember("surroundings", partial(_surroundings, evidence))[frames] ** self.adaptation
-        )
+        reference = evidence.remember("surroundings", partial(_surroundings, evidence))[frames] ** self.adaptation
         loud_enough = (20 * np.log10(level / reference) + self.depth) / 3
         sudden_enough = (20 * np.log10(after.max(axis=1, initial=1e-9) / before) - self.jump) / 1.5
         # A dip of a frame or two does not end a note.

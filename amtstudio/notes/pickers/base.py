@@ -52,9 +52,7 @@ def logistic(values: Floats) -> Floats:
     return 0.5 + 0.5 * np.tanh(values / 2)
 
 
-def lane_notes(
-    evidence: Evidence, lane: Lane, found: Candidates, chosen: Bools | slice = slice(None)
-) -> list[Note]:
+def lane_notes(evidence: Evidence, lane: Lane, found: Candidates, chosen: Bools | slice = slice(None)) -> list[Note]:
     start, end = evidence.spectrogram.region
     onsets, offsets = (
         np.clip(evidence.spectrogram.time_at(frames[chosen].astype(float)), start, end).round(4).tolist()
@@ -66,9 +64,7 @@ def lane_notes(
     return list(map(Note, onsets, offsets, repeat(lane.pitch), velocities, *constant, confidences))
 
 
-def pick_by_confidence(
-    evidence: Evidence, found: Sequence[tuple[Lane, Candidates]], sensitivity: float
-) -> Picked:
+def pick_by_confidence(evidence: Evidence, found: Sequence[tuple[Lane, Candidates]], sensitivity: float) -> Picked:
     threshold = confidence_threshold(sensitivity)
     picked = Picked([], [])
     for lane, candidates in found:

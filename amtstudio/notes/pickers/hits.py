@@ -29,12 +29,11 @@ _NEARBY_SECONDS = 4.0
 class HitPicker:
     """A hit's rise is judged against the greatest rise of its drum nearby: these are the shares needed."""
 
-    kick: float = 0.3
-    snare: float = 0.25
+    kick: float = 0.4
+    snare: float = 0.42
     hi_hat: float = 0.12
-    rise: float = 0.02  # seconds
-    apart: float = 0.04  # seconds between two hits of one drum, at least
-    compression: float = 1.0
+    rise: float = 0.03  # seconds
+    apart: float = 0.06  # seconds between two hits of one drum, at least
     presence: float = 0.1  # a drum that never rises by this share of the greatest of any is only crosstalk
 
     def pick(self, evidence: Evidence, labels: Sequence[Label], sensitivity: float) -> Picked:
@@ -49,9 +48,9 @@ class HitPicker:
         period = evidence.spectrogram.transform.frame_period
         amplitude = evidence.amplitude(lane.atoms)
         lag = max(1, round(self.rise / period))
-        rise = _rise(amplitude**self.compression, lag)
+        rise = _rise(amplitude, lag)
         nearby = running_maximum(rise, round(_NEARBY_SECONDS / period))
-        floor = (self.presence * evidence.loudest) ** self.compression
+        floor = self.presence * evidence.loudest
         share = rise / np.maximum(nearby, max(floor, 0.2 * float(rise.max())))
         frames = local_peaks(share, 0.02, max(1, round(self.apart / period)))
         needed = {KICK: self.kick, SNARE: self.snare, HI_HAT: self.hi_hat}.get(lane.pitch, self.kick)

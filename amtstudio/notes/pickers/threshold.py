@@ -29,8 +29,6 @@ class ThresholdPicker:
             if len(starts):
                 peaks = np.maximum.reduceat(amplitude, starts)
                 confidences = logistic(2 * np.log(peaks / threshold))
-                found = Candidates(
-                    starts - 0.5, ends - 0.5, velocity_of(peaks, evidence.loudest), confidences
-                )
+                found = Candidates(starts - 0.5, ends - 0.5, velocity_of(peaks, evidence.loudest), confidences)
                 notes += lane_notes(evidence, lane, found)
         return Picked(notes, [])

@@ -1,0 +1,200 @@
+"""Everything that can be exported."""
+
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable
+from copy import copy
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData, QObject, Qt, QUrl
+from PySide6.QtGui import QDrag, QMouseEvent
+from PySide6.QtWidgets import QMenu, QProgressDialog, QToolButton
+
+from amtstudio.atoms.dictionary_file import export_labels, export_matrices
+from amtstudio.atoms.labels import Label
+from amtstudio.atoms.stems import Separator, export_stems
+from amtstudio.core.errors import AmtError, FileError, SettingError
+from amtstudio.core.files import same_file
+from amtstudio.gui.panels.export import capture, export_panel, write_gif
+from amtstudio.gui.panels.plot import Panel
+from amtstudio.gui.shell import Shell
+from amtstudio.gui.sidebar.export import ExportChoices
+from amtstudio.gui.widgets import dialogs
+from amtstudio.gui.widgets.basics import action, set_icon, tooltip
+from amtstudio.project.document import Document
+from amtstudio.project.export import export
+
+_MOST_GIF_FRAMES = 36
+_REST = "everything else"
+_STEM_NAMES: dict[str, Callable[[int, Label], str]] = {
+    "&Selected Atoms": lambda atom, label: f"atom {atom + 1} {label}",
+    "&Pitches": lambda _, label: _REST if label.pitch is None else str(label),
+    "&Tracks": lambda _, label: label.track_name if label.pitch is not None or label.track else _REST,
+}
+
+
+class ExportCommands(QObject):
+    def __init__(self, shell: Shell, choices: ExportChoices) -> None:
+        super().__init__(shell)
+        self._shell, self._session, self._choices = shell, shell.session, choices
+        self._dragged: tempfile.TemporaryDirectory[str] | None = None
+        self.midi = action(
+            shell,
+            "Export &MIDI…",
+            partial(self._notes, ".mid", "MIDI file"),
+            "Ctrl+E",
+            tip="Save the notes as a MIDI file",
+        )
+        self.csv = action(shell, "&Notes as CSV…", partial(self._notes, ".csv", "Table of notes"))
+        self.labels = action(shell, "Atom &Labels as CSV…", self._labels)
+        self.matrices = action(shell, "&Dictionary and Activations as NPZ…", self._matrices)
+        self.animation = action(shell, "The &Run as an Animated GIF…", self._animation)
+        set_icon(self.midi, shell.theme, "export")
+        self.stems, self.pictures = QMenu("&Stems as WAV", shell), QMenu("A &Panel as a Picture", shell)
+        self.stems.addActions([action(shell, f"{kind}…", partial(self.export_stems, kind)) for kind in _STEM_NAMES])
+        for panel in shell.stage.panels.values():
+            self.offer_picture_of(panel)
+        self.handle = _DragHandle(self.drag_data)
+        set_icon(self.handle, shell.theme, "drag")
+        shell.stage.roll.controls.addWidget(self.handle)
+        for signal in (self._session.changed, shell.runs.changed):
+            signal.connect(self._update)
+        self._update()
+
+    def offer_picture_of(self, panel: Panel) -> None:
+        self.pictures.addAction(action(self._shell, f"{panel.title}…", partial(self._picture, panel)))
+        here = action(panel, "Export this panel as a picture…", partial(self._picture, panel))
+        panel.plot.menu_providers.insert(0, lambda _: [here])
+
+    def export_stems(self, kind: str) -> None:
+        document, selected = self._session.document, self._session.selected_atoms
+        result, groups = document.result, defaultdict(list)
+        if result is None or document.recording is None:
+            return
+        by_atom = kind == "&Selected Atoms"
+        if by_atom and not selected:
+            self._session.report(SettingError("Select some atoms first, in the dictionary or in the Atoms panel."))
+        elif folder := dialogs.ask_folder(self._shell, "A folder for the stems", self._shell.suggested_path("").parent):
+            for atom, label in enumerate(document.labels):
+                groups[_REST if by_atom and atom not in selected else _STEM_NAMES[kind](atom, label)].append(atom)
+            separator = Separator(document.recording, result.spectrogram, result.dictionary, result.activations)
+            target = _unused(folder / self._shell.suggested_path(" stems").name)
+            self._write(target, partial(export_stems, target, separator, groups))
+
+    def drag_data(self) -> QMimeData | None:
+        """The MIDI as a file that lasts until the window closes, since the receiver may read it late."""
+        self._dragged = self._dragged or tempfile.TemporaryDirectory(prefix="amtstudio-")
+        path = Path(tempfile.mkdtemp(dir=self._dragged.name)) / self._shell.suggested_path(".mid").name
+        try:
+            export(self._session.document, path, self._choices.options())
+        except AmtError as error:
+            self._session.report(error)
+            return None
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(path)])
+        return data
+
+    def close(self) -> None:
+        if self._dragged is not None:
+            self._dragged.cleanup()
+
+    def _ask(self, ending: str, kinds: dict[str, str]) -> Path | None:
+        path = dialogs.ask_save(
+            self._shell, f"Export: {next(iter(kinds.values()))}", self._shell.suggested_path(ending), kinds
+        )
+        source = self._session.document.source.path
+        if path is not None and source is not None and same_file(path, source):
+            self._session.report(FileError(f"Cannot write {path}: it is the recording itself."))
+            return None
+        return path
+
+    def _write(self, path: Path, work: Callable[[], object]) -> None:
+        self._session.tasks.start(
+            f"write {path}", work, lambda _: self._session.status.emit(f"Exported {path}"), f"Writing {path.name}"
+        )
+
+    def _frozen(self) -> Document:
+        """A document that further work will not change, for another thread to read."""
+        document = copy(self._session.document)
+        document.history = copy(document.history)
+        return document
+
+    def _notes(self, suffix: str, description: str) -> None:
+        with self._session.changing():
+            self._choices.options()  # a choice that leaves nothing is refused before a name is asked for
+            if path := self._ask(suffix, {suffix: description}):
+                self._write(path, partial(export, self._frozen(), path, self._choices.options()))
+
+    def _labels(self) -> None:
+        if path := self._ask(" labels.csv", {".csv": "Table of labels"}):
+            self._write(path, partial(export_labels, path, self._session.document.labelled_dictionary()))
+
+    def _matrices(self) -> None:
+        document = self._session.document
+        if (path := self._ask(".npz", {".npz": "NumPy arrays"})) and (result := document.result):
+            self._write(
+                path,
+                partial(export_matrices, path, document.labelled_dictionary(), result.activations, result.spectrogram),
+            )
+
+    def _picture(self, panel: Panel) -> None:
+        if path := self._ask(f" {panel.title.lower()}.png", {".png": "PNG image", ".svg": "SVG drawing"}):
+            with self._session.changing():
+                export_panel(panel, path)
+                self._session.status.emit(f"Exported {path}")
+
+    def _animation(self) -> None:
+        runs = self._shell.runs
+        if (path := self._ask(".gif", {".gif": "Animated GIF"})) is None or not runs.history:
+            return
+        last, frames = len(runs.history) - 1, []
+        # The early iterations, where most changes, get more of the frames.
+        indices = sorted({round(last * (frame / (_MOST_GIF_FRAMES - 1)) ** 1.7) for frame in range(_MOST_GIF_FRAMES)})
+        progress = QProgressDialog("Drawing the run…", "Cancel", 0, len(indices), self._shell)
+        progress.setWindowModality(Qt.WindowModality.WindowModal)
+        for index in indices:
+            runs.show_iteration(index, wait=True)
+            frames.append(capture(self._shell.stage))
+            if progress.wasCanceled():
+                break
+            progress.setValue(len(frames))
+        progress.deleteLater()
+        runs.show_iteration(None)
+        if len(frames) == len(indices):
+            self._write(path, partial(write_gif, path, frames))
+
+    def _update(self) -> None:
+        document = self._session.document
+        for each in (self.labels, self.matrices, self.pictures):
+            each.setEnabled(document.result is not None)
+        for other in (self.midi, self.csv, self.handle):
+            other.setEnabled(document.result is not None or bool(document.work.edits.added))
+        self.stems.setEnabled(document.result is not None and document.recording is not None)
+        self.animation.setEnabled(len(self._shell.runs.history) > 1)
+
+
+def _unused(folder: Path) -> Path:
+    """Stems from two exports would not sum to the recording, so each gets a folder of its own."""
+    names = (folder if number == 1 else folder.with_name(f"{folder.name} {number}") for number in range(1, 10_000))
+    return next(name for name in names if not name.exists())
+
+
+class _DragHandle(QToolButton):
+    def __init__(self, make_data: Callable[[], QMimeData | None]) -> None:
+        super().__init__()
+        self._make_data = make_data
+        self.setText("Drag MIDI")
+        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.setToolTip(tooltip("Drag this into a DAW or a folder"))
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setCursor(Qt.CursorShape.OpenHandCursor)
+
+    def mouseMoveEvent(self, _: QMouseEvent) -> None:
+        if self.isDown():
+            self.setDown(False)
+            if (data := self._make_data()) is not None:
+                drag = QDrag(self)
+                drag.setMimeData(data)
+                drag.setPixmap(self.icon().pixmap(32))
+                drag.exec(Qt.DropAction.CopyAction)

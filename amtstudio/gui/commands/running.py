@@ -1,0 +1,114 @@
+"""The method picker, and the commands that steer a run."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Qt
+
+from amtstudio.gui.shell import Shell
+from amtstudio.gui.widgets import dialogs
+from amtstudio.gui.widgets.banner import Message
+from amtstudio.gui.widgets.basics import Choice, action, set_icon, tooltip
+from amtstudio.methods.registry import METHODS
+from amtstudio.methods.settings import Settings
+from amtstudio.project.export import why_no_notes
+
+
+class RunCommands(QObject):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self._shell, self._session, self._runs = shell, shell.session, shell.runs
+        self._left: dict[str, Settings] = {}  # each method's settings as the user left them
+        self._passing: Message | None = None
+        self.method = Choice((method.title for method in METHODS.values()), name="The method", characters=13)
+        for index, method in enumerate(METHODS.values()):
+            self.method.setItemData(index, tooltip(method.summary), Qt.ItemDataRole.ToolTipRole)
+        self.transcribe = action(
+            shell, "&Transcribe", self._runs.start, "Ctrl+R", "F5", tip="Run the method from the start"
+        )
+        self.pause = action(shell, "&Pause the Run", self._runs.toggle_pause, "F6", tip="Pause or resume the run")
+        self.step = action(shell, "St&ep", self._step, "F7", tip="Take one iteration, and pause")
+        self.stop = action(
+            shell, "&Stop", self._runs.stop, "F8", "Ctrl+.", tip="Stop the run and keep the result so far"
+        )
+        self.go_on = action(
+            shell,
+            "&Continue",
+            self._runs.continue_run,
+            "Ctrl+Shift+R",
+            tip="Go on from this result, with the atoms that you locked, deleted or re-seeded",
+        )
+        for command, name in ((self.transcribe, "transcribe"), (self.step, "step"), (self.stop, "stop")):
+            set_icon(command, shell.theme, name)
+        self._runs.may_discard_labels = self._ask_about_labels
+        self.method.activated.connect(self._choose_method)
+        self._runs.changed.connect(self._update)
+        self._session.changed.connect(self._update)
+        self._session.notes_changed.connect(self._say_if_empty)
+        self._runs.finished.connect(self._say_if_empty)
+        self._session.message.connect(self._remember_refusal)
+        self._runs.started.connect(self._dismiss_passing)
+        self._update()
+
+    def _ask_about_labels(self, count: int) -> bool:
+        question = (
+            f"A new run makes new atoms, so the labels that you gave to {count} {'atom' if count == 1 else 'atoms'} "
+            "will be discarded. Your edits to notes stay."
+        )
+        answer = (
+            dialogs.ask(self._shell, question, "Discard the Labels", "Continue This Run Instead")
+            if count
+            else "Discard"
+        )
+        if answer is not None and answer.startswith("Continue"):
+            self._runs.continue_run()
+        return answer is not None and answer.startswith("Discard")
+
+    def _step(self) -> None:
+        if self._runs.active:
+            self._runs.step()
+        else:
+            self._runs.start(paused=True)
+
+    def _choose_method(self, index: int) -> None:
+        old, name = self._session.document.settings, list(METHODS)[index]
+        self._left[old.method.name] = old
+        new = self._left.get(name) or Settings.named(name)
+        # The range and the tuning describe the recording, and so go along.
+        new = replace(new, notes=replace(new.notes, lowest=old.notes.lowest, highest=old.notes.highest))
+        if "tuning" in old.method.specs() and "tuning" in new.method.specs():
+            new = new.with_values({"tuning": old.method.tuning})
+        self._session.set_settings(new)
+
+    def _say_if_empty(self) -> None:
+        document = self._session.document
+        if document.notes and self._passing is not None and self._passing.level != "error":
+            self._dismiss_passing()
+            return
+        unsettled = self._session.running or self._runs.replaying or document.detect().draft
+        reason = None if unsettled or document.work.edits.removed else why_no_notes(document)
+        if reason and self._shell.banner.message is None:
+            self._passing = Message(reason)
+            self._session.message.emit(self._passing)
+
+    def _remember_refusal(self, message: Message) -> None:
+        if message.level == "error":
+            self._passing = message
+
+    def _dismiss_passing(self) -> None:
+        """Messages about the last run or its settings go when they no longer hold."""
+        if self._passing is not None and self._shell.banner.message is self._passing:
+            self._shell.banner.dismiss()
+        self._passing = None
+
+    def _update(self) -> None:
+        document, active, paused = self._session.document, self._runs.active, self._runs.paused
+        self.method.setCurrentIndex(list(METHODS).index(document.settings.method.name))
+        for command in (self.transcribe, self.step):
+            command.setEnabled(document.recording is not None)
+        self.pause.setEnabled(active)
+        self.stop.setEnabled(active)
+        self.go_on.setEnabled(document.result is not None and self._runs.runner is None)
+        if self.pause.iconText() != (text := "Resume" if paused else "Pause"):
+            self.pause.setText(f"&{text} the Run")
+            self.pause.setIconText(text)
+            set_icon(self.pause, self._shell.theme, "resume" if paused else "hold")

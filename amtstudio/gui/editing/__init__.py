@@ -1,0 +1,1 @@
+"""Correcting notes in the piano roll."""

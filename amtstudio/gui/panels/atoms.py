@@ -1,0 +1,151 @@
+"""The two factors: the dictionary beside the spectrogram, and the activations under it."""
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QPainter
+
+from amtstudio.core.pitch import HIGHEST_KEY, LOWEST_KEY, note_name
+from amtstudio.gui.panels.axes import NamedAxis, PitchAxis, Span, clock
+from amtstudio.gui.panels.layers import Frame, draw_picture, draw_rectangles
+from amtstudio.gui.panels.pictures import ActivationPicture, DictionaryPicture, PitchGroupPicture
+from amtstudio.gui.panels.plot import Panel, Plot, Pointer
+from amtstudio.gui.panels.timed import TimePanel
+from amtstudio.gui.panels.view import View
+from amtstudio.gui.theme import Theme, translucent
+from amtstudio.gui.widgets.basics import Choice
+
+
+def _atom_at(view: View, position: float) -> int | None:
+    return view.order[round(position)] if 0 <= round(position) < len(view.order) else None
+
+
+def _describe_atom(view: View, atom: int | None) -> str:
+    if atom is None:
+        return ""
+    label = view.session.document.labels[atom]
+    return f"Atom {atom + 1}: {label}" + (f" ({label.track})" if label.track else "")
+
+
+def _choose(view: View, atoms: list[int], at: Pointer) -> None:
+    """Select and sound; with Ctrl or Shift, add to the selection."""
+    if atoms:
+        others = [atom for atom in view.session.selected_atoms if atom not in atoms] if at.control or at.shift else []
+        view.session.select_atoms(atoms + others)
+        view.playback.hear_atom(atoms[0])
+
+
+def _highlight_style(painter: QPainter, theme: Theme) -> None:
+    painter.setPen(theme.pen(translucent(theme.colours.good, 0.9)))
+    painter.setBrush(translucent(theme.colours.good, 0.16))
+
+
+def _selected_places(view: View) -> np.ndarray:
+    return np.flatnonzero(np.isin(view.order, view.session.selected_atoms)).astype(float)
+
+
+class DictionaryPanel(Panel):
+    atom_clicked = Signal()
+
+    def __init__(self, view: View) -> None:
+        self.view, self._atoms = view, Span(view, -0.5, 0.5, 3)
+        self._axis = NamedAxis("bottom", lambda place: view.atom_name(place, view.session.document.labels))
+        explanation = "Each column is an atom: the spectrum of one sound. Click one to hear it."
+        plot = Plot(view.theme, PitchAxis("left"), self._axis, self._atoms, view.pitch)
+        super().__init__("Dictionary", explanation, plot, ("Atom", "Frequency (as a note)"))
+        self._image, self._selection = plot.add_layer(self._draw_image), plot.add_layer(self._draw_selection)
+        plot.clicked.connect(self._click)
+        plot.double_clicked.connect(self._click)
+        view.order_changed.connect(self._update)
+        view.session.atoms_selected.connect(self._selection.redraw)
+
+    def describe(self, at: Pointer) -> str:
+        return f"{_describe_atom(self.view, _atom_at(self.view, at.x))}, {self.view.describe_pitch(at.y)}".lstrip(", ")
+
+    def _click(self, at: Pointer) -> None:
+        if (atom := _atom_at(self.view, at.x)) is not None:
+            _choose(self.view, [atom], at)
+            self.atom_clicked.emit()
+
+    def _update(self) -> None:
+        self._atoms.set_bounds(-0.5, max(len(self.view.order), 1) - 0.5)
+        for each in (self._axis, self._image, self._selection):
+            each.redraw()
+
+    def _draw_image(self, painter: QPainter, frame: Frame) -> None:
+        if (result := self.view.session.document.result) is not None:
+            draw_picture(painter, frame, DictionaryPicture(result.dictionary, self.view.order), self.theme)
+
+    def _draw_selection(self, painter: QPainter, frame: Frame) -> None:
+        _highlight_style(painter, self.theme)
+        draw_rectangles(
+            painter, frame.x(_selected_places(self.view) - 0.5) - 1, -2, 1 / frame.x_per_pixel + 1, frame.height + 4
+        )
+
+
+class ActivationsPanel(TimePanel):
+    atom_clicked = Signal()
+
+    def __init__(self, view: View) -> None:
+        self._rows, self._axis = Span(view, -0.5, 0.5, 3), NamedAxis("left", self._row_name)
+        self.showing = Choice(("By atom", "By pitch, log(σ² + 1)"), name="What the rows are", characters=12)
+        self.view = view
+        explanation = "Each row says how strongly one atom sounds at each moment. Notes are read from these rows."
+        super().__init__(view, "Activations", explanation, self._axis, self._rows, "Atom")
+        self.controls.addWidget(self.showing)
+        self.plot.plotItem.hideAxis("bottom")
+        self._image, self._selection = (
+            self.plot.add_layer(self._draw_image),
+            self.plot.add_layer(self._draw_selection),
+        )
+        self.plot.drag_handlers.append(self.with_shift_selecting_a_region())
+        self.plot.clicked.connect(self._click)
+        self.showing.currentIndexChanged.connect(self._update)
+        view.order_changed.connect(self._update)
+        self.session.atoms_selected.connect(self._selection.redraw)
+
+    @property
+    def _by_pitch(self) -> bool:
+        return self.showing.currentIndex() == 1
+
+    def describe(self, at: Pointer) -> str:
+        what = note_name(round(at.y)) if self._by_pitch else _describe_atom(self.view, _atom_at(self.view, at.y))
+        return f"{what}, {clock(at.x, 2)}".lstrip(", ")
+
+    def _row_name(self, place: int) -> str:
+        return note_name(place) if self._by_pitch else self.view.atom_name(place, self.view.session.document.labels)
+
+    def _click(self, at: Pointer) -> None:
+        if self._by_pitch:
+            atoms = [atom for atom, label in enumerate(self.session.document.labels) if label.note == round(at.y)]
+        else:
+            atoms = [atom for atom in [_atom_at(self.view, at.y)] if atom is not None]
+        _choose(self.view, atoms, at)
+        self.atom_clicked.emit()
+
+    def _update(self) -> None:
+        pitches = [label.note for label in self.session.document.labels if label.note is not None]
+        if self._by_pitch:
+            self._rows.set_bounds(min(pitches, default=LOWEST_KEY) - 0.5, max(pitches, default=HIGHEST_KEY) + 0.5)
+        else:
+            self._rows.set_bounds(-0.5, max(len(self.view.order), 1) - 0.5)
+        self.axis_titles = (self.axis_titles[0], "Pitch" if self._by_pitch else "Atom")
+        for each in (self._axis, self._image, self._selection):
+            each.redraw()
+
+    def _draw_image(self, painter: QPainter, frame: Frame) -> None:
+        document = self.session.document
+        if (evidence := document.evidence) is not None:
+            picture = (
+                PitchGroupPicture(evidence, document.sounding_labels)
+                if self._by_pitch
+                else ActivationPicture(evidence, self.view.order)
+            )
+            draw_picture(painter, frame, picture, self.theme)
+
+    def _draw_selection(self, painter: QPainter, frame: Frame) -> None:
+        labels = self.session.document.labels
+        rows = _selected_places(self.view)
+        if self._by_pitch:
+            rows = np.array(list({labels[atom].note for atom in self.session.selected_atoms} - {None}), float)
+        _highlight_style(painter, self.theme)
+        draw_rectangles(painter, -2, frame.y(rows + 0.5) - 1, frame.width + 4, frame.row_height + 1)

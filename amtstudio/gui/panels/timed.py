@@ -1,0 +1,74 @@
+"""Panels along the shared time axis."""
+
+from collections.abc import Callable
+
+import pyqtgraph as pg
+from PySide6.QtGui import QPainter
+
+from amtstudio.gui.panels.axes import Span, TimeAxis
+from amtstudio.gui.panels.layers import Frame
+from amtstudio.gui.panels.plot import Drag, Panel, Plot, Pointer
+from amtstudio.gui.panels.view import View
+from amtstudio.gui.theme import translucent
+
+
+class TimePanel(Panel):
+    """It shows the playhead, and dims what lies outside the region."""
+
+    def __init__(
+        self,
+        view: View,
+        title: str,
+        explanation: str,
+        left: pg.AxisItem,
+        up: Span,
+        up_title: str,
+        across: Span | None = None,
+    ) -> None:
+        plot = Plot(view.theme, left, TimeAxis("bottom"), across or view.time, up)
+        super().__init__(title, explanation, plot, ("Time (minutes:seconds)", up_title))
+        self.view, self.session = view, view.session
+        self.playhead = pg.InfiniteLine(0.0)
+        plot.addItem(self.playhead, ignoreBounds=True)
+        self._dragged_region: tuple[float, float] | None = None
+        self._region_layer = plot.add_layer(self._draw_region)
+        self._region_layer.setZValue(-2)
+        view.playback.moved.connect(self._move_playhead)
+        self.session.region_changed.connect(self._region_layer.redraw)
+        self.theme.changed.connect(self._colour_playhead)
+        self._colour_playhead()
+
+    def seek_to(self, at: Pointer) -> None:
+        self.view.playback.seek(at.x)
+
+    def region_drag(self, anchor: float) -> Drag:
+        def move(now: Pointer) -> None:
+            self._dragged_region = (anchor, now.x)
+            self._region_layer.redraw()
+
+        def finish() -> None:
+            ends, self._dragged_region = self._dragged_region, None
+            self._region_layer.redraw()
+            if ends is not None:
+                self.view.select_region(*ends)
+
+        return Drag(move, finish)
+
+    def with_shift_selecting_a_region(self) -> Callable[[Pointer], Drag | None]:
+        return lambda start: self.region_drag(start.x) if start.shift else None
+
+    def _move_playhead(self, position: float) -> None:
+        self.playhead.setValue(position)
+
+    def _colour_playhead(self) -> None:
+        self.playhead.setPen(self.theme.pen(self.theme.colours.text))
+
+    def _draw_region(self, painter: QPainter, frame: Frame) -> None:
+        ends = self._dragged_region or self.session.document.region
+        if ends is not None:
+            start, end = sorted(ends)
+            shade = translucent(self.theme.colours.window, 0.68)
+            painter.fillRect(frame.band(frame.left - 1, start), shade)
+            painter.fillRect(frame.band(end, max(end, frame.right + 1)), shade)
+            painter.setPen(self.theme.pen(self.theme.colours.accent))
+            painter.drawRect(frame.band(start, end))

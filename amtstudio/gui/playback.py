@@ -1,0 +1,167 @@
+"""Playing the document: the transport, solo and mute, and the short sounds of atoms and notes."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from amtstudio.atoms.audition import atom_sound
+from amtstudio.atoms.stems import Separator
+from amtstudio.audio.mixer import Programme
+from amtstudio.audio.player import NoSoundError, Player
+from amtstudio.audio.shaping import excerpt
+from amtstudio.audio.stretch import Read
+from amtstudio.audio.synth import note_sound, reference_tone
+from amtstudio.core.arrays import Floats
+from amtstudio.core.note import Note, Region
+from amtstudio.gui.session import Session
+from amtstudio.gui.widgets.banner import Message
+
+
+class Playback(QObject):
+    moved = Signal(float)
+    changed = Signal()  # playing, or any choice below
+
+    def __init__(self, session: Session, player: Player) -> None:
+        super().__init__(session)
+        self._session, self.player = session, player
+        self.balance, self.speed, self.looping = 0.5, 1.0, False
+        self.solo_atoms: frozenset[int] = frozenset()
+        self.solo_tracks: frozenset[str] = frozenset()
+        self.muted_tracks: frozenset[str] = frozenset()
+        self.other_notes: list[Note] | None = None  # played in place of the document's, when comparing
+        self._original: tuple[object, Read | None] = (None, None)
+        self._said_no_sound = False
+        self._timer = QTimer(self, interval=30)
+        self._timer.timeout.connect(self._tick)
+        session.opened.connect(self._reset)
+        session.changed.connect(self._update)
+
+    @property
+    def playing(self) -> bool:
+        return self.player.playing
+
+    @property
+    def position(self) -> float:
+        return self.player.position
+
+    def choose(self, **choices: object) -> None:
+        """Set any of the attributes above, and hear it at once."""
+        for name, value in choices.items():
+            setattr(self, name, value)
+        self._update()
+        loop = self.player.programme.loop
+        if "looping" in choices and loop is not None and self.playing and not loop.start <= self.position < loop.end:
+            self.seek(loop.start)
+        self.changed.emit()
+
+    def toggle(self) -> None:
+        if self.playing:
+            self.player.pause()
+        elif self._session.is_open:
+            self._said_no_sound = False
+            self._attempt(self.player.play)
+        self.changed.emit()
+
+    def seek(self, time: float) -> None:
+        self.player.seek(time)
+        self.moved.emit(self.position)
+
+    def is_audible(self, track: str) -> bool:
+        return track in self.solo_tracks if self.solo_tracks else track not in self.muted_tracks
+
+    def hear_atom(self, atom: int) -> None:
+        if (result := self._session.document.result) is not None:
+            self._sound(partial(atom_sound, result.dictionary, atom))
+
+    def hear_tone(self, pitch: float) -> None:
+        self._sound(lambda rate: reference_tone(pitch, rate, self._session.tuning))
+
+    def hear_note(self, note: Note) -> None:
+        program = dict(self._session.document.tracks).get(note.track, 0)
+        self._sound(lambda rate: note_sound(note, rate, program, self._session.tuning))
+
+    def close(self) -> None:
+        self._timer.stop()
+        self.player.close()
+
+    def _sound(self, make: Callable[[int], Floats]) -> None:
+        # Once is enough to hear that there is no sound; Play tries again.
+        if not self._said_no_sound:
+            self._attempt(lambda: self.player.sound(make))
+
+    def _attempt(self, start: Callable[[], None]) -> None:
+        try:
+            start()
+            self._timer.start()
+        except NoSoundError as error:
+            self._said_no_sound = True
+            self._session.message.emit(Message(str(error), "warning"))
+
+    def _tick(self) -> None:
+        was_playing = self.playing
+        if (failure := self.player.poll()) is not None:
+            self._session.message.emit(Message(failure, "warning"))
+        if was_playing:
+            self.moved.emit(self.position)
+        if was_playing != self.playing:
+            self.changed.emit()
+        if not self.player.is_open:
+            self._timer.stop()
+
+    def _reset(self) -> None:
+        self.player.pause()
+        self.choose(solo_atoms=frozenset(), solo_tracks=frozenset(), muted_tracks=frozenset(), other_notes=None)
+        self.seek(0.0)
+
+    def _update(self) -> None:
+        document = self._session.document
+        names = {track.name for track in document.tracks}
+        self.solo_tracks, self.muted_tracks = self.solo_tracks & names, self.muted_tracks & names
+        self.solo_atoms = frozenset(atom for atom in self.solo_atoms if atom < len(document.labels))
+        notes = document.notes if self.other_notes is None else self.other_notes
+        if self.solo_tracks or self.muted_tracks:
+            notes = [note for note in notes if self.is_audible(note.track)]
+        programme = Programme(
+            document.source.duration,
+            self._read_original(),
+            document.recording.rate if document.recording else 44100,
+            notes,
+            dict(document.tracks),
+            self._session.tuning,
+            self.balance,
+            self.speed,
+            (document.region or Region(0.0, document.source.duration)) if self.looping else None,
+        )
+        # A solo atom is heard as its share of the recording alone; with no recording, only the notes can be.
+        balance = 1.0 if document.recording is None else 0.0 if self.solo_atoms else self.balance
+        self.player.programme = replace(programme, balance=balance)
+
+    def _audible_atoms(self) -> tuple[int, ...] | None:
+        """None when all are."""
+        document = self._session.document
+        if self.solo_atoms:
+            return tuple(sorted(self.solo_atoms))
+        if not (document.work.atoms.muted or self.solo_tracks or self.muted_tracks):
+            return None
+        return tuple(
+            atom
+            for atom, label in enumerate(document.labels)
+            if atom not in document.work.atoms.muted
+            and (self.is_audible(label.track_name) if label.pitch is not None or label.track else not self.solo_tracks)
+        )
+
+    def _read_original(self) -> Read | None:
+        document, atoms = self._session.document, self._audible_atoms()
+        recording, result = document.recording, None if atoms is None else document.result
+        if self._original[0] != (key := (recording, result, atoms)):
+            read: Read | None = None
+            if recording is not None and result is not None and atoms is not None:
+                read = partial(
+                    Separator(recording, result.spectrogram, result.dictionary, result.activations).share, atoms
+                )
+            elif recording is not None:
+                read = partial(excerpt, recording.samples)
+            self._original = key, read
+        return self._original[1]

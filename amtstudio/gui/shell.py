@@ -1,0 +1,99 @@
+"""The frame of the window, and the objects that every feature works with."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabWidget, QWidget
+
+from amtstudio.audio.player import Player
+from amtstudio.core.files import ASSETS
+from amtstudio.gui.panels.view import View
+from amtstudio.gui.playback import Playback
+from amtstudio.gui.preferences import Preferences
+from amtstudio.gui.runs import Runs
+from amtstudio.gui.session import Session
+from amtstudio.gui.stage import Stage, splitter
+from amtstudio.gui.status_bar import StatusBar
+from amtstudio.gui.theme import Theme
+from amtstudio.gui.welcome import Welcome
+from amtstudio.gui.widgets.banner import Banner
+from amtstudio.gui.widgets.basics import Scrolling, column, holding
+from amtstudio.gui.widgets.icons import icon
+from amtstudio.gui.widgets.section import Section
+
+_SETTINGS_WIDTH, _SIDE_WIDTH = 244, 316
+
+
+class Shell(QMainWindow):
+    """Settings on the left, the stage in the middle, and on the right a side panel that is closed until wanted."""
+
+    side_changed = Signal()
+
+    def __init__(self, player: Player) -> None:
+        super().__init__()
+        self.preferences, self.theme = Preferences(), Theme(self)
+        self.theme.apply(dark=self.preferences.get("dark", True))
+        self.session = Session(self, self.preferences.settings)
+        self.runs, self.playback = Runs(self.session), Playback(self.session, player)
+        self.view = View(self.session, self.playback, self.theme)
+        self.stage, self.banner, self.welcome = Stage(self.view, self.runs), Banner(self.theme), Welcome()
+        self.status = StatusBar(self.session, self.runs)
+        self.sections: dict[str, Section] = {}
+        self._section_column = column(None, margin=6, spacing=8)
+        self.settings_column = Scrolling(holding(self._section_column))
+        self.side = QTabWidget()
+        self.side.setDocumentMode(True)
+        self.side.tabBar().setDrawBase(False)
+        self.columns = splitter(Qt.Orientation.Horizontal, (self.settings_column, 1), (self.stage, 1), (self.side, 1))
+        self.columns.setObjectName("columns")
+        for index in (0, 2):
+            self.columns.setStretchFactor(index, 0)
+        self.columns.setSizes([_SETTINGS_WIDTH, 720, _SIDE_WIDTH])
+        self.side.hide()
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self.columns)
+        self.top_strip = column(self.banner, spacing=1)
+        layout = column(self.top_strip, self._pages, spacing=0)
+        layout.setStretch(1, 1)
+        self.setCentralWidget(holding(layout))
+        self.setStatusBar(self.status)
+        self.setWindowIcon(icon("amtstudio"))
+
+        self.session.message.connect(self.banner.show_message)
+        self.session.changed.connect(self._update_frame)
+        self.side.currentChanged.connect(self.side_changed)
+        for panel in self.stage.panels.values():
+            panel.reading.connect(self.status.reading.setText)
+        self._update_frame()
+
+    def add_section(self, title: str, content: QWidget, *extras: QWidget, expanded: bool = True) -> None:
+        expanded = self.preferences.get(f"section/{title}", expanded)
+        self.sections[title] = Section(self.theme, title, content, *extras, expanded=expanded)
+        self._section_column.insertWidget(len(self.sections) - 1, self.sections[title])
+
+    @property
+    def side_page(self) -> QWidget | None:
+        return None if self.side.isHidden() else self.side.currentWidget()
+
+    def show_side(self, page: QWidget | None) -> None:
+        if page is not None:
+            self.side.setCurrentWidget(page)
+        self.side.setHidden(page is None)
+        self.side_changed.emit()
+
+    def suggested_path(self, ending: str) -> Path:
+        """Beside the project or the recording, under its name."""
+        document = self.session.document
+        source = document.path or document.source.path or Path.home() / "Untitled"
+        folder = Path.home() if source.is_relative_to(ASSETS) else source.parent
+        return folder / f"{source.stem}{ending}"
+
+    def _update_frame(self) -> None:
+        document, is_open = self.session.document, self.session.is_open
+        self._pages.setCurrentWidget(self.columns if is_open else self.welcome)
+        # A doubled placeholder is shown as it is.
+        self.setWindowTitle(
+            f"{document.title.replace('[*]', '[*][*]')}[*] – AMT Studio" if is_open else "AMT Studio[*]"
+        )
+        self.setWindowModified(document.modified)

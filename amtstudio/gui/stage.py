@@ -1,0 +1,96 @@
+"""The panels, laid out as the equation: spectrogram ≈ dictionary × activations, and the notes below."""
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QScrollBar, QSplitter, QWidget
+
+from amtstudio.gui.panels.atoms import ActivationsPanel, DictionaryPanel
+from amtstudio.gui.panels.convergence import ConvergencePanel, WeightsPanel
+from amtstudio.gui.panels.overview import OverviewPanel
+from amtstudio.gui.panels.piano_roll import PianoRollPanel
+from amtstudio.gui.panels.plot import Panel
+from amtstudio.gui.panels.spectrogram import SpectrogramPanel
+from amtstudio.gui.panels.view import View
+from amtstudio.gui.runs import Runs
+from amtstudio.gui.widgets.basics import column, holding, row
+
+_SIDE_SHARE = 0.25
+_SCROLL_STEPS = 1000  # a second
+
+
+def splitter(orientation: Qt.Orientation, *parts: tuple[QWidget, int]) -> QSplitter:
+    result = QSplitter(orientation)
+    result.setHandleWidth(1)
+    result.setChildrenCollapsible(False)
+    for index, (widget, _) in enumerate(parts):
+        result.addWidget(widget)
+        result.setStretchFactor(index, 1)
+    result.setSizes([100 * share for _, share in parts])
+    return result
+
+
+class Stage(QWidget):
+    def __init__(self, view: View, runs: Runs) -> None:
+        super().__init__()
+        self.view = view
+        self.overview, self.spectrogram = OverviewPanel(view), SpectrogramPanel(view)
+        self.dictionary, self.activations, self.roll = (
+            DictionaryPanel(view),
+            ActivationsPanel(view),
+            PianoRollPanel(view),
+        )
+        self.convergence, self.weights = (
+            ConvergencePanel(view.session, runs, view.theme),
+            WeightsPanel(view.session, view.theme),
+        )
+        self.scroll_bar = QScrollBar(Qt.Orientation.Horizontal)
+        self.scroll_bar.setAccessibleName("Time")
+        self.roll.body.addWidget(self.scroll_bar)
+
+        self._corner, self._lower_left = QWidget(), holding(column(self.convergence, self.weights, spacing=0))
+        self.lower = splitter(Qt.Orientation.Vertical, (self.activations, 33), (self.roll, 67))
+        self.lower.setObjectName("lower")
+        upper_row, lower_row = (
+            holding(row(self.dictionary, self.spectrogram, spacing=0)),
+            holding(row(self._lower_left, self.lower, spacing=0)),
+        )
+        self.rows = splitter(Qt.Orientation.Vertical, (upper_row, 35), (lower_row, 65))
+        self.rows.setObjectName("rows")
+        layout = column(row(self._corner, self.overview, spacing=0), self.rows, spacing=0)
+        layout.setStretch(1, 1)
+        layout.setContentsMargins(0, 0, 4, 0)
+        self.setLayout(layout)
+
+        view.time.changed.connect(self._update_scroll_bar)
+        self.scroll_bar.valueChanged.connect(self._scroll)
+        view.theme.changed.connect(self._fit)
+
+    @property
+    def panels(self) -> dict[str, Panel]:
+        names = ("overview", "spectrogram", "dictionary", "activations", "roll", "convergence", "weights")
+        return {name: getattr(self, name) for name in names}
+
+    def show_workings(self, shown: bool) -> None:
+        """Without them, only the recording and its notes are left."""
+        for widget in (self._corner, self._lower_left, self.dictionary, self.activations):
+            widget.setVisible(shown)
+
+    def resizeEvent(self, _: QResizeEvent) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        scale = self.view.theme.scale
+        self.overview.setFixedHeight(round(58 * scale**0.7))
+        for widget in (self._corner, self._lower_left, self.dictionary):
+            widget.setFixedWidth(round(max(_SIDE_SHARE * self.width(), 176 * scale)))
+
+    def _scroll(self, value: int) -> None:
+        self.view.time.pan(value / _SCROLL_STEPS - self.view.time.low)
+
+    def _update_scroll_bar(self) -> None:
+        time = self.view.time
+        with QSignalBlocker(self.scroll_bar):
+            self.scroll_bar.setRange(0, round((time.bounds[1] - time.size) * _SCROLL_STEPS))
+            self.scroll_bar.setPageStep(round(time.size * _SCROLL_STEPS))
+            self.scroll_bar.setSingleStep(round(time.size * _SCROLL_STEPS / 10))
+            self.scroll_bar.setValue(round(time.low * _SCROLL_STEPS))

@@ -1,0 +1,113 @@
+"""The card that leads through a lesson. Each step sets the real controls."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QFrame, QMenu, QWidget
+
+from amtstudio.gui.commands.files import FileCommands
+from amtstudio.gui.panels.spectrogram import VIEWS
+from amtstudio.gui.shell import Shell
+from amtstudio.gui.teaching.compare import ComparePage
+from amtstudio.gui.widgets import dialogs
+from amtstudio.gui.widgets.basics import (
+    ElidedLabel,
+    action,
+    action_button,
+    button,
+    column,
+    icon_button,
+    label,
+    literal,
+    row,
+)
+from amtstudio.methods.settings import Settings
+from amtstudio.teaching.lesson import Lesson, available_lessons, load_lesson
+
+
+class LessonCard(QFrame):
+    def __init__(self, shell: Shell, files: FileCommands, compare: ComparePage, pages: Mapping[str, QWidget]) -> None:
+        super().__init__()
+        self._shell, self._files, self._compare, self._pages = shell, files, compare, pages
+        self.lesson: Lesson | None = None
+        self.index = 0
+        self.settings_before: Settings | None = None  # the user's own, which come back afterwards
+        self.title, self.text = ElidedLabel(heading=True), label(wrap=True)
+        self.back = action(shell, "&Previous Step", lambda: self.go_to(self.index - 1), "Alt+Left")
+        self.next = action(shell, "&Next Step", lambda: self.go_to(self.index + 1), "Alt+Right")
+        again = button(
+            "Run again", lambda: self.go_to(self.index, again=True), "Put the controls back, and run this step again"
+        )
+        self.next_button = action_button(self.next, "Next")
+        self.next_button.setProperty("primary", True)
+        heading = row(
+            self.title,
+            None,
+            again,
+            action_button(self.back, "Back"),
+            self.next_button,
+            icon_button(shell.theme, "close", self.end, "End the lesson"),
+        )
+        self.setLayout(column(heading, self.text, margin=6, spacing=2))
+        self.setProperty("card", "info")
+        shell.top_strip.addWidget(self)
+
+        lessons = available_lessons()
+        self.menu_entries: list[QAction | QMenu | None] = [
+            *(
+                action(shell, f"{number}. {literal(each.title)}", partial(self.start, each))
+                for number, each in enumerate(lessons, 1)
+            ),
+            None,
+            action(shell, "&Open a Lesson File…", self._ask_lesson),
+            None,
+            self.back,
+            self.next,
+        ]
+        shell.welcome.offer("Take a lesson", partial(self.start, lessons[0]))
+        shell.session.opened.connect(self.end)
+        self.end()
+
+    def start(self, lesson: Lesson) -> None:
+        before = self.settings_before or self._shell.session.document.settings
+
+        def begin() -> None:
+            self.lesson, self.settings_before = lesson, before
+            if lesson.reference is not None:
+                self._compare.load_reference(lesson.reference, show=False)
+            self.go_to(0, again=True)
+            self.show()
+
+        self._files.open_path(lesson.audio, lesson.steps[0].settings, begin)
+
+    def go_to(self, index: int, *, again: bool = False) -> None:
+        if self.lesson is None or not 0 <= index < len(self.lesson.steps):
+            return
+        shell, step, self.index = self._shell, self.lesson.steps[index], index
+        self.title.setText(f"{self.lesson.title}, {index + 1} of {len(self.lesson.steps)}: {step.title}")
+        self.text.setText(step.text)
+        self.back.setEnabled(index > 0)
+        self.next.setEnabled(index + 1 < len(self.lesson.steps))
+        shell.session.set_settings(step.settings)
+        shell.show_side(self._pages.get(step.side))
+        shell.stage.spectrogram.showing.setCurrentIndex(VIEWS.index(step.view))
+        shell.runs.set_pace(step.pace)
+        if again or shell.session.document.is_stale:
+            shell.runs.start()
+
+    def end(self) -> None:
+        before, self.lesson, self.settings_before = self.settings_before, None, None
+        self.hide()
+        self.back.setEnabled(False)
+        self.next.setEnabled(False)
+        if before is not None:
+            self._shell.runs.set_pace(None)
+            self._shell.stage.spectrogram.showing.setCurrentIndex(0)
+            if self._shell.session.document.path is None:
+                self._shell.session.set_settings(before)
+
+    def _ask_lesson(self) -> None:
+        if path := dialogs.ask_open(self._shell, "Open a lesson", "Lessons (*.toml)"):
+            with self._shell.session.changing():
+                self.start(load_lesson(path))

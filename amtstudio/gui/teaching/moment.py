@@ -1,0 +1,98 @@
+"""One frame of the spectrogram, as the stacked sum of the atoms that explain it."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QShowEvent
+
+from amtstudio.core.pitch import hz_to_midi
+from amtstudio.gui.panels.axes import NamedAxis, PitchAxis, Span, clock
+from amtstudio.gui.panels.layers import Frame
+from amtstudio.gui.panels.plot import Panel, Plot, Pointer
+from amtstudio.gui.shell import Shell
+
+_NAMED_LAYERS = 6
+_SMALLEST_SHARE = 0.02
+
+
+class MomentPanel(Panel):
+    def __init__(self, shell: Shell) -> None:
+        self._shell, self._span = shell, Span(shell, *shell.view.pitch.bounds, 12)
+        explanation = (
+            "Point at any time panel. The line is the recording at that moment; the colours are the atoms, stacked."
+        )
+        plot = Plot(shell.theme, NamedAxis("left", lambda _: ""), PitchAxis("bottom"), self._span, left_letters=0.3)
+        super().__init__("Moment", explanation, plot, ("Frequency (as a note)", "Magnitude"))
+        self.time = 0.0
+        self.stack: list[tuple[str, np.ndarray]] = []  # each name, with the sum up to and including it
+        self._layers = [pg.PlotCurveItem(fillLevel=0, pen=None, antialias=True) for _ in range(_NAMED_LAYERS + 1)]
+        self._recorded = pg.PlotCurveItem(antialias=True)
+        for curve in (*reversed(self._layers), self._recorded):
+            plot.addItem(curve)
+        self._legend = plot.add_layer(self._draw_legend)
+        self._legend.setZValue(10)
+        self.controls.setContentsMargins(0, 0, 0, 0)
+        stage = shell.stage
+        for panel in (stage.overview, stage.spectrogram, stage.activations, stage.roll):
+            panel.plot.hovered.connect(self._point)
+        shell.playback.moved.connect(self.show_time)
+        for signal in (shell.session.atoms_changed, shell.theme.changed):
+            signal.connect(self._update)
+
+    def describe(self, at: Pointer) -> str:
+        return self._shell.view.describe_pitch(at.x)
+
+    def show_time(self, time: float) -> None:
+        self.time = time
+        self._update()
+
+    def showEvent(self, _: QShowEvent) -> None:
+        self._update()
+
+    def _point(self, at: Pointer | None) -> None:
+        if at is not None:
+            self.show_time(at.x)
+
+    def _colour(self, index: int) -> str:
+        return self.theme.colours.border if self.stack[index][0] == "others" else self.theme.track_colour(index)
+
+    def _update(self) -> None:
+        document = self._shell.session.document
+        if not self.isVisible() or (result := document.result) is None:
+            return
+        spectrogram = result.spectrogram
+        frame = int(np.clip(np.rint(spectrogram.frame_at(self.time)), 0, spectrogram.frames - 1))
+        parts, names = (
+            result.dictionary.atoms * result.activations[:, frame],
+            [f"{label} {label.track}".strip() for label in document.labels],
+        )
+        sizes: dict[str, float] = {}
+        for name, size in zip(names, parts.sum(axis=0).tolist(), strict=True):
+            sizes[name] = sizes.get(name, 0.0) + size
+        strongest = sorted(sizes, key=sizes.__getitem__, reverse=True)[:_NAMED_LAYERS]
+        total, self.stack = np.zeros(len(parts)), []
+        for name in (name for name in strongest if sizes[name] > _SMALLEST_SHARE * parts.sum()):
+            total = total + parts[:, [each == name for each in names]].sum(axis=1)
+            self.stack.append((name, total))
+        self.stack.append(("others", parts.sum(axis=1)))
+
+        pitches, recorded = (
+            hz_to_midi(spectrogram.transform.frequencies, spectrogram.transform.tuning),
+            spectrogram.values[:, frame],
+        )
+        for index, curve in enumerate(self._layers):
+            curve.setVisible(index < len(self.stack))
+            if index < len(self.stack):
+                curve.setData(pitches, self.stack[index][1], brush=QColor(self._colour(index)))
+        self._recorded.setData(pitches, recorded, pen=self.theme.pen(self.theme.colours.text))
+        self._span.set_bounds(*self._shell.view.pitch.bounds)
+        self.plot.box.setYRange(0, 1.08 * max(float(recorded.max()), float(self.stack[-1][1].max()), 1.0), padding=0)
+        self.heading.setText(f"The moment at {clock(float(spectrogram.time_at(float(frame))), 2)}")
+        self._legend.redraw()
+
+    def _draw_legend(self, painter: QPainter, frame: Frame) -> None:
+        painter.setFont(self.theme.small_font())
+        line = painter.fontMetrics().height()
+        for index, (name, _) in enumerate(self.stack):
+            painter.setPen(QColor(self.theme.colours.muted if name == "others" else self._colour(index)))
+            painter.drawText(QRectF(0, 2 + index * line, frame.width - 4, line), Qt.AlignmentFlag.AlignRight, name)

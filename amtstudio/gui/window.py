@@ -1,0 +1,244 @@
+"""The main window: the shell with every feature in it, and the menus and tool bar that reach them."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
+from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
+
+from amtstudio.audio.player import Player
+from amtstudio.gui.autosave import Autosave
+from amtstudio.gui.commands.exports import ExportCommands
+from amtstudio.gui.commands.files import FileCommands
+from amtstudio.gui.commands.help import HelpCommands
+from amtstudio.gui.commands.running import RunCommands
+from amtstudio.gui.commands.transport import TransportCommands
+from amtstudio.gui.commands.viewing import ViewCommands
+from amtstudio.gui.editing.commands import EditCommands
+from amtstudio.gui.editing.mouse import RollMouse
+from amtstudio.gui.shell import Shell
+from amtstudio.gui.sidebar.beats import BeatSettings
+from amtstudio.gui.sidebar.export import ExportChoices
+from amtstudio.gui.sidebar.settings import MethodSettings, NoteSettingsForm
+from amtstudio.gui.sidebar.tracks import TrackList
+from amtstudio.gui.space_key import SpaceKey
+from amtstudio.gui.teaching.compare import ComparePage
+from amtstudio.gui.teaching.explain import ExplainPage
+from amtstudio.gui.teaching.lessons import LessonCard
+from amtstudio.gui.widgets.basics import set_icon, set_style_property, tool_button
+from amtstudio.gui.workbench.dictionaries import DictionaryCommands
+from amtstudio.gui.workbench.page import AtomsPage
+
+_FIRST_SIZE = QSize(1400, 860)
+
+
+class MainWindow(Shell):
+    def __init__(self, player: Player | None = None) -> None:
+        super().__init__(player or Player())
+        session, theme, playback = self.session, self.theme, self.playback
+        self.method_settings, self.note_settings = (MethodSettings(session, theme), NoteSettingsForm(session, theme))
+        self.beats, self.tracks = BeatSettings(session, playback), TrackList(session, playback, theme)
+        self.export_choices = ExportChoices(session, playback, self.preferences)
+        self.add_section("Notes", self.note_settings)
+        self.add_section("Method", self.method_settings, self.method_settings.reset)
+        self.add_section("Beats", self.beats)
+        self.add_section("Export", self.export_choices, expanded=False)
+        self.add_section("Tracks", self.tracks, expanded=False)
+
+        self.files, self.running, self.transport = (FileCommands(self), RunCommands(self), TransportCommands(self))
+        self.editing, self.viewing, self.help = EditCommands(self), ViewCommands(self), HelpCommands(self)
+        self.roll_mouse = RollMouse(self, self.editing, self.beats)
+        self.exports, self.autosave = ExportCommands(self, self.export_choices), Autosave(self, self.files)
+        self.dictionaries = DictionaryCommands(self)
+        self.atoms, self.explain, self.compare = (
+            AtomsPage(self, self.running.go_on),
+            ExplainPage(self),
+            ComparePage(self),
+        )
+        self.viewing.add_page(self.atoms, "Atoms", "Ctrl+3", "Listen to the atoms and label them")
+        self.viewing.add_page(self.explain, "Explain", "Ctrl+4", "The method's equations, and one moment taken apart")
+        self.viewing.add_page(self.compare, "Compare", "Ctrl+5", "Compare runs with each other or with a reference")
+        self.lesson = LessonCard(
+            self, self.files, self.compare, {"atoms": self.atoms, "explain": self.explain, "compare": self.compare}
+        )
+        for panel in (self.explain.moment, self.atoms.inspector.spectrum):
+            self.exports.offer_picture_of(panel)
+        SpaceKey(self)
+
+        self._make_menus()
+        self._make_tool_bar()
+        self._restore_layout()
+        self.setAcceptDrops(True)
+        self.welcome.setFocus()
+        session.tracks_changed.connect(self._show_tracks_if_several)
+        self._track_count = 0
+
+    def _make_menus(self) -> None:
+        files, exports, running, transport, viewing = (
+            self.files,
+            self.exports,
+            self.running,
+            self.transport,
+            self.viewing,
+        )
+        other_exports = _filled(
+            QMenu("&Export", self),
+            exports.csv, exports.stems, None, exports.labels, exports.matrices, None,
+            exports.pictures, exports.animation,
+        )  # fmt: skip
+        menus: dict[str, list[QAction | QMenu | None]] = {
+            "&File": [
+                files.open, files.recent, files.demo, files.channel, files.locate, None,
+                files.save, files.save_as, None, exports.midi, other_exports, None, files.quit,
+            ],
+            "&Edit": self.editing.menu_entries,
+            "&Run": [running.transcribe, running.pause, running.step, running.stop, running.go_on],
+            "&Play": [
+                transport.play, transport.loop, None, transport.rewind, transport.back, transport.forward, None,
+                transport.region_start, transport.region_end, transport.no_region, None, self.compare.switch,
+            ],
+            "&Atoms": [*self.atoms.commands.menu_entries, None, *self.dictionaries.menu_entries],
+            "&View": [
+                viewing.zoom_in, viewing.zoom_out, viewing.zoom_all, None, viewing.settings, viewing.workings,
+                *viewing.pages.values(), None, viewing.grid, viewing.faint, viewing.follow, None,
+                viewing.dark, viewing.present,
+            ],
+            "&Lessons": self.lesson.menu_entries,
+            "&Help": [self.help.shortcuts, self.help.about],
+        }  # fmt: skip
+        self.menus = {title: _filled(self.menuBar().addMenu(title), *entries) for title, entries in menus.items()}
+
+    def _make_tool_bar(self) -> None:
+        running, transport, spacer = self.running, self.transport, QWidget()
+        spacer.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        bar = self.tool_bar = QToolBar("Tools")
+        bar.setMovable(False)
+        bar.toggleViewAction().setVisible(False)
+        self.addToolBar(bar)
+        self.buttons: dict[QAction, QToolButton] = {}
+        for entry in (
+            self.files.open, None, running.method, running.transcribe, running.pause, running.step, running.stop, None,
+            transport.play, transport.loop, transport.time, transport.speed, transport.mixer, None,
+            spacer, *self.viewing.pages.values(), None, self.exports.midi,
+        ):  # fmt: skip
+            if isinstance(entry, QAction):
+                self.buttons[entry] = tool_button(entry, text=True)
+            bar.addSeparator() if entry is None else bar.addWidget(
+                self.buttons[entry] if isinstance(entry, QAction) else entry
+            )
+        for signal in (self.session.changed, self.runs.changed):
+            signal.connect(self._mark_next_step)
+        self.theme.changed.connect(self._fit_tool_bar)
+        self._next_step: QAction | None = None
+
+    def _fit_tool_bar(self) -> None:
+        """Buttons give up their words, the plainest first, until all fit."""
+        running, transport, styles = self.running, self.transport, Qt.ToolButtonStyle
+        size = round(18 * self.theme.scale)
+        self.tool_bar.setIconSize(QSize(size, size))
+        for each in self.buttons.values():
+            each.setToolButtonStyle(styles.ToolButtonTextBesideIcon)
+            each.setIconSize(QSize(size, size))
+        for group in (
+            (transport.play, transport.loop),
+            (self.files.open,),
+            (running.pause, running.step, running.stop),
+            tuple(self.viewing.pages.values()),
+            (self.exports.midi,),
+            (running.transcribe,),
+        ):
+            widgets = map(self.tool_bar.widgetForAction, self.tool_bar.actions())
+            if sum(max(each.sizeHint().width(), 0) + 2 for each in widgets) + 30 > self.width():
+                for command in group:
+                    self.buttons[command].setToolButtonStyle(styles.ToolButtonIconOnly)
+
+    def _mark_next_step(self) -> None:
+        """The button that is probably wanted next stands out."""
+        document = self.session.document
+        wanted = None if self.runs.active else self.running.transcribe if document.is_stale else self.exports.midi
+        if wanted is not self._next_step:
+            self._next_step = wanted
+            for command, name in ((self.running.transcribe, "transcribe"), (self.exports.midi, "export")):
+                set_style_property(self.buttons[command], "primary", command is wanted)
+                set_icon(command, self.theme, name, on_accent=command is wanted and command.isEnabled())
+
+    def _show_tracks_if_several(self) -> None:
+        count = len(self.session.document.tracks)
+        if count > 1 >= self._track_count:
+            self.sections["Tracks"].expand()
+        self._track_count = count
+
+    def _restore_layout(self) -> None:
+        if not self.restoreGeometry(self.preferences.get_state("geometry")):
+            room = self.screen().availableSize()
+            self.resize(_FIRST_SIZE.boundedTo(room))
+            if room.width() <= _FIRST_SIZE.width() or room.height() <= _FIRST_SIZE.height() + 40:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
+        for each in (self.columns, self.stage.rows, self.stage.lower):
+            each.restoreState(self.preferences.get_state(f"splitter/{each.objectName()}"))
+        if 0 <= (page := self.preferences.get("side_page", -1)) < self.side.count():
+            self.show_side(self.side.widget(page))
+
+    def _save_layout(self) -> None:
+        preferences = self.preferences
+        preferences.set_state("geometry", self.saveGeometry())
+        if self.session.is_open:
+            for each in (self.columns, self.stage.rows, self.stage.lower):
+                preferences.set_state(f"splitter/{each.objectName()}", each.saveState())
+        for title, section in self.sections.items():
+            preferences.set(f"section/{title}", section.expanded)
+        preferences.set("side_page", -1 if self.side_page is None else self.side.currentIndex())
+        preferences.settings = self.lesson.settings_before or self.session.document.settings
+        preferences.sync()
+
+    def shut_down(self, *, keep_unsaved: bool = False) -> None:
+        """End every thread. Files that are being written are finished first."""
+        if keep_unsaved:
+            self.autosave.save_now()
+        self._save_layout()
+        self.runs.abandon()
+        self.playback.close()
+        self.autosave.close(keep=keep_unsaved)
+        self.session.tasks.close()
+        self.exports.close()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_tool_bar()
+        super().resizeEvent(event)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.setAccepted(self.files.may_discard())
+        if event.isAccepted():
+            self.shut_down()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if event.mimeData().hasUrls() and event.source() is None:
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        first, *others = event.mimeData().urls()
+        name = first.toLocalFile() if first.isLocalFile() else first.toString()
+        suffix = Path(name).suffix.lower()
+        event.acceptProposedAction()
+        if first.isLocalFile() and suffix == ".amtdict":
+            self.dictionaries.use(Path(name))
+        elif first.isLocalFile() and suffix in (".mid", ".midi", ".csv") and self.session.is_open:
+            self.compare.load_reference(Path(name))
+        else:
+            self.files.open_path(name)
+        if others:
+            self.session.status.emit(
+                "One file at a time: the first was opened. `amtstudio transcribe` does many at once."
+            )
+
+
+def _filled(menu: QMenu, *entries: QAction | QMenu | None) -> QMenu:
+    for entry in entries:
+        if entry is None:
+            menu.addSeparator()
+        elif isinstance(entry, QMenu):
+            menu.addMenu(entry)
+        else:
+            entry.setIconVisibleInMenu(False)
+            menu.addAction(entry)
+    return menu

@@ -1,0 +1,1 @@
+"""Listening to atoms and labelling them."""

@@ -1,0 +1,197 @@
+"""What can be done to the selected atoms. Each has a single key, so that labelling needs no mouse."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QWidget
+
+from amtstudio.atoms.labels import Kind, Label, Origin
+from amtstudio.atoms.suggest import likeliest_pitch
+from amtstudio.gui.shell import Shell
+from amtstudio.gui.widgets.basics import action, set_icon
+
+_MARKS = {
+    "muted": ("&Mute", "M", "Leave these atoms out of the notes, and out of the recording as it plays"),
+    "locked": ("Loc&k", "K", "Keep these atoms as they are when the run is continued"),
+    "reseeded": ("&Re-seed", "R", "Start these atoms afresh, on what is unexplained, when the run is continued"),
+    "deleted": ("&Delete", "Del", "Silence these atoms now, and drop them when the run is continued"),
+}
+
+
+class AtomCommands(QObject):
+    def __init__(self, shell: Shell, table: QWidget) -> None:
+        super().__init__(shell)
+        self._shell, self._session, self._playback = shell, shell.session, shell.playback
+        self._skipped: set[int] = set()
+        local = partial(action, table, local=True)
+        self.next = local(
+            "&Next Uncertain Atom", self._skip, "N", tip="Go to the least certain of the suggestions that are left"
+        )
+        self.listen = local(
+            "&Listen",
+            lambda: self._playback.hear_atom(self._session.selected_atoms[0]),
+            "L",
+            tip="Hear the atom as filtered noise",
+        )
+        self.tone = local(
+            "Reference &Tone", self._hear_tone, "T", tip="Hear a plain tone at the atom's pitch, to compare"
+        )
+        self.solo = local("&Solo", self._solo, "S", tip="Play only these atoms' share of the recording", checkable=True)
+        self.accept = local(
+            "&Accept",
+            partial(self._settle, lambda label: label),
+            "Return",
+            "Enter",
+            tip="Agree with the label, and go to the next",
+        )
+        self.unpitched = local(
+            "&Unpitched",
+            partial(self._settle, lambda label: Label.unpitched(label.drum, label.track)),
+            "U",
+            tip="These atoms are noise and make no notes; go to the next",
+        )
+        self.undecided = local(
+            "Und&ecided",
+            partial(self.relabel, lambda label: Label(track=label.track)),
+            "X",
+            tip="Make no notes from these atoms for now",
+        )
+        shifts = [
+            local(text, partial(self.transpose, semitones), key)
+            for text, semitones, key in (
+                ("Up a Semitone", 1, "Right"),
+                ("Down a Semitone", -1, "Left"),
+                ("Up an Octave", 12, "Shift+Right"),
+                ("Down an Octave", -12, "Shift+Left"),
+            )
+        ]
+        self.marks = {
+            mark: local(text, partial(self._mark, mark), key, tip=tip, checkable=True)
+            for mark, (text, key, tip) in _MARKS.items()
+        }
+        self.same_pitch = local("Select All of This &Pitch", self._select_same, "P")
+        set_icon(self.listen, shell.theme, "listen")
+        self.menu_entries: list[QAction | QMenu | None] = [
+            self.next,
+            self.same_pitch,
+            None,
+            self.listen,
+            self.tone,
+            self.solo,
+            None,
+            self.accept,
+            self.unpitched,
+            self.undecided,
+            *shifts,
+            None,
+            *self.marks.values(),
+        ]
+        for signal in (self._session.atoms_changed, self._session.atoms_selected, self._playback.changed):
+            signal.connect(self._update)
+        shell.runs.started.connect(self._forget)
+        self._update()
+
+    def waiting(self) -> list[int]:
+        """The atoms whose labels are still only suggested, the least certain first."""
+        labels, deleted = self._session.document.labels, self._session.document.work.atoms.deleted
+        suggested = (
+            atom for atom, label in enumerate(labels) if label.origin is Origin.SUGGESTED and atom not in deleted
+        )
+        return sorted(suggested, key=lambda atom: labels[atom].confidence)
+
+    def pitch_of(self, atom: int) -> int:
+        """Its label's pitch; for an atom without one, the pitch that fits it best."""
+        document = self._session.document
+        note = document.labels[atom].note
+        return likeliest_pitch(document.labelled_dictionary(), atom) if note is None else note
+
+    def relabel(self, change: Callable[[Label], Label], name: str = "Label atoms", gesture: object = None) -> None:
+        with self._session.changing() as document:
+            labels = document.labels
+            document.relabel({atom: change(labels[atom]) for atom in self._session.selected_atoms}, name, gesture)
+
+    def set_pitch(self, pitch: int, gesture: object = None) -> None:
+        self.relabel(
+            lambda label: label if label.note == pitch else Label.pitched(pitch, label.track), "Set a pitch", gesture
+        )
+        self._playback.hear_tone(pitch)
+
+    def set_track(self, track: str) -> None:
+        self.relabel(lambda label: replace(label, track=track), "Set a track")
+
+    def transpose(self, semitones: int) -> None:
+        with self._session.changing() as document:
+            labels = document.labels
+            # The first press on an atom with no pitch gives it its likeliest.
+            pitches = {
+                atom: self.pitch_of(atom) + semitones * (labels[atom].note is not None)
+                for atom in self._session.selected_atoms
+            }
+            document.relabel(
+                {atom: Label.pitched(min(max(pitch, 0), 127), labels[atom].track) for atom, pitch in pitches.items()},
+                "Set a pitch",
+            )
+        self._hear_tone()
+
+    def go_to_next(self) -> None:
+        waiting = self.waiting()
+        if not set(waiting) - self._skipped:
+            self._skipped.clear()
+        if (atom := next((atom for atom in waiting if atom not in self._skipped), None)) is not None:
+            self._session.select_atoms([atom])
+            self._playback.hear_atom(atom)
+
+    def _skip(self) -> None:
+        self._skipped.update(self._session.selected_atoms)
+        self.go_to_next()
+
+    def _settle(self, change: Callable[[Label], Label]) -> None:
+        self.relabel(change)
+        self.go_to_next()
+
+    def _hear_tone(self) -> None:
+        self._playback.hear_tone(self.pitch_of(self._session.selected_atoms[0]))
+
+    def _solo(self) -> None:
+        selected, solo = frozenset(self._session.selected_atoms), self.solo.isChecked()
+        self._playback.choose(solo_atoms=selected if solo else frozenset())
+        evidence = self._session.document.evidence
+        if solo and evidence is not None and not self._playback.playing:
+            # From just before the atoms are loudest: they may be silent for most of the recording.
+            time = float(evidence.spectrogram.time_at(float(evidence.amplitude(tuple(sorted(selected))).argmax())))
+            self._playback.seek(time - 0.7)
+            self._shell.view.time.reveal(self._playback.position, 0.1)
+            self._playback.toggle()
+
+    def _mark(self, mark: str) -> None:
+        command = self.marks[mark]
+        with self._session.changing() as document:
+            document.mark_atoms(mark, self._session.selected_atoms, command.isChecked(), f"{command.iconText()} atoms")
+
+    def _select_same(self) -> None:
+        labels, selected = self._session.document.labels, self._session.selected_atoms
+        wanted = {(labels[atom].kind, labels[atom].pitch) for atom in selected}
+        self._session.select_atoms(
+            dict.fromkeys(
+                [*selected, *(atom for atom, label in enumerate(labels) if (label.kind, label.pitch) in wanted)]
+            )
+        )
+
+    def _forget(self) -> None:
+        self._skipped.clear()
+        self._playback.choose(solo_atoms=frozenset())
+
+    def _update(self) -> None:
+        document, selected = self._session.document, set(self._session.selected_atoms)
+        for entry in self.menu_entries:
+            if isinstance(entry, QAction):
+                entry.setEnabled(bool(selected))
+        self.next.setEnabled(bool(self.waiting()))
+        self.solo.setChecked(bool(self._playback.solo_atoms))
+        self.solo.setEnabled(document.recording is not None and bool(selected or self._playback.solo_atoms))
+        self.accept.setEnabled(any(document.labels[atom].kind is not Kind.UNDECIDED for atom in selected))
+        for mark, command in self.marks.items():
+            command.setChecked(bool(selected) and selected <= getattr(document.work.atoms, mark))

@@ -1,0 +1,157 @@
+"""The atom workbench."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+
+from amtstudio.atoms.labels import Kind, Label, Origin
+from amtstudio.core.errors import SettingError
+from amtstudio.core.note import DRUM_NAMES
+from amtstudio.core.pitch import note_name, parse_pitch
+from amtstudio.gui.shell import Shell
+from amtstudio.gui.widgets.basics import Choice, ElidedLabel, action, action_button, column, row, tooltip
+from amtstudio.gui.workbench.commands import AtomCommands
+from amtstudio.gui.workbench.inspector import Inspector
+from amtstudio.gui.workbench.table import AtomTable
+
+_KINDS = ("pitched", "unpitched", "undecided")
+
+
+class AtomsPage(QWidget):
+    def __init__(self, shell: Shell, go_on: QAction) -> None:
+        super().__init__()
+        self._shell, self._session = shell, shell.session
+        self._listed: object = None
+        self.table = AtomTable(shell)
+        self.commands = commands = AtomCommands(shell, self.table)
+        self.inspector = Inspector(shell, commands)
+        self.pitch = QLineEdit(placeholderText="F#3")
+        self.pitch.setAccessibleName("Pitch")
+        self.pitch.setToolTip(
+            tooltip("Type a pitch, such as F#3, Gb3 or 54, and press Enter. Typing in the table comes here.")
+        )
+        self.kind = Choice(
+            (*_KINDS, *DRUM_NAMES.values()), name="What the atoms are: a pitch, noise, or a drum", characters=8
+        )
+        self.track = Choice(name="The track that their notes go to; type a new name", characters=6)
+        self.track.setEditable(True)
+        self.track.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.track.setCompleter(None)  # type: ignore[arg-type]
+        self.left = ElidedLabel(muted=True)
+        fields = row(self.pitch, self.kind, self.track)
+        for index, stretch in enumerate((2, 4, 4)):
+            fields.setStretch(index, stretch)
+        marks = commands.marks
+        layout = column(
+            self.inspector,
+            row(
+                action_button(commands.listen),
+                action_button(commands.tone, "Tone"),
+                action_button(commands.solo),
+                action_button(marks["muted"]),
+            ),
+            fields,
+            row(self.left, None, action_button(commands.accept), action_button(commands.next, "Next")),
+            self.table,
+            row(*(action_button(marks[mark]) for mark in ("locked", "reseeded", "deleted")), action_button(go_on)),
+            margin=6,
+        )
+        layout.setStretch(0, 4)
+        layout.setStretch(4, 5)
+        self.setLayout(layout)
+        self.setFocusProxy(self.table)
+
+        self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.table.pitch_typed.connect(self._start_typing)
+        self.pitch.returnPressed.connect(self._take_pitch)
+        action(self.pitch, "Back to the table", self._back_to_table, "Esc", local=True)
+        self.kind.activated.connect(self._take_kind)
+        self.track.textActivated.connect(self._take_track)
+        if (edit := self.track.lineEdit()) is not None:
+            edit.setPlaceholderText("track")
+            edit.returnPressed.connect(lambda: self._take_track(self.track.currentText()))
+        for signal in (
+            self._session.atoms_changed,
+            self._session.atoms_selected,
+            shell.theme.changed,
+            shell.playback.changed,
+        ):
+            signal.connect(self._update)
+        for panel in (shell.stage.dictionary, shell.stage.activations):
+            panel.atom_clicked.connect(self._open)
+        self.inspector.spectrum.reading.connect(shell.status.reading.setText)
+        shell.runs.finished.connect(self._offer_labelling)
+
+    def showEvent(self, _: QShowEvent) -> None:
+        self._update()
+        self.table.setFocus()
+
+    def _open(self) -> None:
+        """Another page that is open stays: it may be what a lesson is about."""
+        if self._shell.side_page is None:
+            self._shell.show_side(self)
+        if self._shell.side_page is self:
+            self.table.setFocus()
+
+    def _offer_labelling(self) -> None:
+        if waiting := self.commands.waiting():
+            self._open()
+            self._session.select_atoms(waiting[:1])
+
+    def _start_typing(self, first: str) -> None:
+        if self._session.selected_atoms:
+            self.pitch.setFocus(Qt.FocusReason.OtherFocusReason)
+            self.pitch.setText(first)
+
+    def _back_to_table(self) -> None:
+        self.table.setFocus()
+        self._update()
+
+    def _take_pitch(self) -> None:
+        try:
+            self.commands.set_pitch(parse_pitch(self.pitch.text()))
+        except SettingError as error:
+            self._session.status.emit(str(error))
+            self.pitch.selectAll()
+        else:
+            self._back_to_table()
+
+    def _take_kind(self, index: int) -> None:
+        if index == 0:
+            self.commands.transpose(0)
+        elif index == _KINDS.index("undecided"):
+            self.commands.undecided.trigger()
+        else:
+            drum = list(DRUM_NAMES)[index - len(_KINDS)] if index >= len(_KINDS) else None
+            self.commands.relabel(lambda label: Label.unpitched(drum, label.track))
+        self._back_to_table()
+
+    def _take_track(self, name: str) -> None:
+        self.commands.set_track(name.strip())
+        self._back_to_table()
+
+    def _update(self) -> None:
+        if not self.isVisible():
+            return
+        document, selected = self._session.document, self._session.selected_atoms
+        # Rows are put in order for a new result, but stay where they are while they are being labelled.
+        listed, self._listed = self._listed, hash(document.result)
+        self.table.atoms.update(resort=listed != self._listed)
+        self.inspector.update_atom()
+        waiting = len(self.commands.waiting())
+        learned = document.result is not None and any(
+            label.origin is Origin.SUGGESTED for label in document.result.dictionary.labels
+        )
+        self.left.setText(
+            f"{waiting} left to check" if waiting else "All checked" if learned else f"{len(document.labels)} atoms"
+        )
+        label = document.labels[selected[0]] if selected else Label()
+        for field in (self.pitch, self.kind, self.track):
+            field.setEnabled(bool(selected))
+        self.kind.setCurrentText(str(label) if label.kind is Kind.UNPITCHED else label.kind.value)
+        if not self.pitch.hasFocus():
+            self.pitch.setText("" if label.note is None else note_name(label.note))
+        if not self.track.hasFocus():
+            self.track.clear()
+            self.track.addItems([track.name for track in document.tracks])
+            self.track.setCurrentText(label.track)

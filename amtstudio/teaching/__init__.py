@@ -1,0 +1,1 @@
+"""What teaching and comparing need, without Qt: references, scores, lessons and explanations."""
