@@ -1,4 +1,5 @@
 import os
+import threading
 from pathlib import Path
 
 import pytest
@@ -24,3 +25,17 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("../shared is not here")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """No test sees the user's own settings, autosaves or log."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("AMTSTUDIO_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def no_thread_is_left():
+    yield
+    assert not [thread for thread in threading.enumerate() if thread.name in ("amtstudio-task", "amtstudio-sound")]

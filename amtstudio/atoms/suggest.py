@@ -73,7 +73,7 @@ def estimate_pitches(magnitudes: Floats, transform: Transform) -> PitchEstimate:
     data = np.maximum(magnitudes / (magnitudes.mean(axis=0) + 1e-30), 1e-4).astype(np.float32)
     model = Factorisation(data, reference.atoms, projected_activations(data, reference.atoms), beta=1.0)
     notes = [label.note for label in reference.labels]
-    sparsity = GroupSparsity(Groups(notes), 2.0)
+    sparsity = GroupSparsity(Groups(notes), 12.0)
     deque(iterate(model, [Phase("fit", 6, exponent=1.3), Phase("choose", 14, (sparsity,), 1.3)]), maxlen=0)
 
     # Each bin's energy is shared among the pitches as the model shares it.
@@ -86,7 +86,7 @@ def estimate_pitches(magnitudes: Floats, transform: Transform) -> PitchEstimate:
 
 @lru_cache(maxsize=4)
 def _reference(transform: Transform) -> Dictionary:
-    return with_noise_atoms(narrowband_dictionary(transform, bands=3, span=12), 16)
+    return with_noise_atoms(narrowband_dictionary(transform, bands=4, span=18), 6)
 
 
 @lru_cache(maxsize=256)

@@ -145,7 +145,7 @@ class _FfmpegReader(Reader):
                     raise Undecodable("its sound is damaged, or in a format that cannot be decoded")
                 # The length of a bare stream is a guess from its first bit rate.
                 indexed = container.format.name not in ("mp3", "aac", "mpeg", "mpegts", "wav")
-                seconds = float(stream.duration * stream.time_base) if indexed and stream.duration else 0.0
+                seconds = _stated_length(container, stream) if indexed else 0.0
                 rate = stream.codec_context.sample_rate
                 yield Stream(rate, max(seconds, 0.0), self._chunks(container, stream, rate, seconds))
         except av.FFmpegError as error:
@@ -188,6 +188,13 @@ class _FfmpegReader(Reader):
         # The tags between joined MP3s fail to decode, and are no damage.
         if failures > (2 if container.format.name == "mp3" else 0):
             self.damage = _DAMAGED
+
+
+def _stated_length(container: Any, stream: Any) -> float:
+    if stream.duration:
+        return float(stream.duration * stream.time_base)
+    # A film's length need not be its sound's.
+    return (container.duration or 0) / 1e6 if len(container.streams) == 1 else 0.0
 
 
 def _in_one_format(frames: Iterator[Any], rate: int) -> Iterator[Any]:

@@ -65,7 +65,7 @@ class Synthesiser:
         sound = np.zeros(count, np.float32)
         for part in blocks(count, _BLOCK):
             start, end = (first + part.start) / self._rate, (first + part.stop) / self._rate
-            for index in np.flatnonzero((self._onsets < end) & (self._offsets + _TAIL > start)):
+            for index in np.flatnonzero((self._onsets < end) & (self._offsets + _TAIL > start)).tolist():
                 since = first + part.start - round(self._onsets[index] * self._rate)
                 piece, note = sound[part][max(0, -since) :], self._notes[index]
                 if note.drum:

@@ -19,6 +19,10 @@ _BLOCK_CELLS = 60_000
 _DENOMINATOR_GUARD = 0.25
 
 
+def block_width(bins: int) -> int:
+    return min(max(_BLOCK_CELLS // bins // 16 * 16, 96), 1024)
+
+
 class Cost(NamedTuple):
     fit: float
     penalty: float
@@ -55,7 +59,7 @@ class Factorisation:
         self.floor = float(floor)  # added to the model, which must never reach zero
         self.locked = np.zeros(atoms.shape[1], bool) if locked is None else locked
         np.maximum(self.activations, TINY, out=self.activations)
-        self._blocks = blocks(data.shape[1], int(np.clip(_BLOCK_CELLS // len(data) // 16 * 16, 96, 1024)))
+        self._blocks = blocks(data.shape[1], block_width(len(data)))
         self._scratch = threading.local()
         self._data_term = sum(map_blocks(lambda frames: data_term(data[:, frames], self.beta), self._blocks))
 

@@ -60,11 +60,16 @@ def report_exceptions_in(window: MainWindow) -> None:
     threading.excepthook = lambda failure: print(log_unexpected(failure.exc_value or Exception()), file=sys.stderr)
 
 
-def run_window(file: str | None, *, demo: bool = False, lesson: Lesson | None = None) -> int:
+def create_application() -> QApplication:
     sys.setswitchinterval(_SWITCH_SECONDS)
     application = QApplication(sys.argv[:1])
     application.setApplicationName("AMT Studio")
     application.setDesktopFileName("amtstudio")
+    return application
+
+
+def run_window(file: str | None, *, demo: bool = False, lesson: Lesson | None = None) -> int:
+    application = create_application()
     window = MainWindow()
     report_exceptions_in(window)
     if sys.platform == "darwin":

@@ -57,8 +57,8 @@ class Autosave(QObject):
     def close(self, *, keep: bool = False) -> None:
         self._timer.stop()
         self._session.tasks.finish("autosave")
-        if not keep:
-            _remove(self.path)
+        for path in () if keep else filter(None, (self.path, self._restored)):
+            _remove(path)
         self._lock.unlock()
 
     def _schedule(self) -> None:

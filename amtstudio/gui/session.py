@@ -111,7 +111,7 @@ class Session(QObject):
         document = self.document
         if any(atom >= len(document.labels) for atom in self.selected_atoms):
             self.select_atoms(())
-        state = {
+        state: dict[str, object] = {
             "settings": document.settings,
             "region": document.region,
             "result": document.result,

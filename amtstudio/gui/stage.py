@@ -48,11 +48,11 @@ class Stage(QWidget):
         self.roll.body.addWidget(self.scroll_bar)
 
         self._corner, self._lower_left = QWidget(), holding(column(self.convergence, self.weights, spacing=0))
-        self.lower = splitter(Qt.Orientation.Vertical, (self.activations, 33), (self.roll, 67))
-        self.lower.setObjectName("lower")
+        self.lower_rows = splitter(Qt.Orientation.Vertical, (self.activations, 33), (self.roll, 67))
+        self.lower_rows.setObjectName("lower_rows")
         upper_row, lower_row = (
             holding(row(self.dictionary, self.spectrogram, spacing=0)),
-            holding(row(self._lower_left, self.lower, spacing=0)),
+            holding(row(self._lower_left, self.lower_rows, spacing=0)),
         )
         self.rows = splitter(Qt.Orientation.Vertical, (upper_row, 35), (lower_row, 65))
         self.rows.setObjectName("rows")

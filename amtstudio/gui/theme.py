@@ -59,7 +59,8 @@ QFrame[card="info"] {{ background: {c.field}; border-left: 4px solid {c.accent};
 QFrame[card="warning"] {{ background: {c.field}; border-left: 4px solid {c.highlight}; }}
 QFrame[card="error"] {{ background: {c.field}; border-left: 4px solid {c.bad}; }}
 QFrame[card="plain"] {{ border-left: 4px solid {c.border}; }}
-QCheckBox::indicator {{ width: 13px; height: 13px; border: 1px solid {c.muted}; border-radius: 3px; background: {c.field}; }}
+QCheckBox::indicator {{
+    width: 13px; height: 13px; border: 1px solid {c.muted}; border-radius: 3px; background: {c.field}; }}
 QCheckBox::indicator:checked {{ background: {c.accent}; border-color: {c.accent}; image: url("{tick}"); }}
 QCheckBox::indicator:focus {{ border-color: {c.highlight}; }}
 QSlider::groove:horizontal {{ height: 4px; border-radius: 2px; background: {c.border}; }}

@@ -174,7 +174,7 @@ class MainWindow(Shell):
             self.resize(_FIRST_SIZE.boundedTo(room))
             if room.width() <= _FIRST_SIZE.width() or room.height() <= _FIRST_SIZE.height() + 40:
                 self.setWindowState(Qt.WindowState.WindowMaximized)
-        for each in (self.columns, self.stage.rows, self.stage.lower):
+        for each in (self.columns, self.stage.rows, self.stage.lower_rows):
             each.restoreState(self.preferences.get_state(f"splitter/{each.objectName()}"))
         if 0 <= (page := self.preferences.get("side_page", -1)) < self.side.count():
             self.show_side(self.side.widget(page))
@@ -183,7 +183,7 @@ class MainWindow(Shell):
         preferences = self.preferences
         preferences.set_state("geometry", self.saveGeometry())
         if self.session.is_open:
-            for each in (self.columns, self.stage.rows, self.stage.lower):
+            for each in (self.columns, self.stage.rows, self.stage.lower_rows):
                 preferences.set_state(f"splitter/{each.objectName()}", each.saveState())
         for title, section in self.sections.items():
             preferences.set(f"section/{title}", section.expanded)

@@ -132,7 +132,7 @@ class Eigeninstruments(PitchedMethod):
         for index, each in enumerate(self._named()):
             span = each.highest - each.lowest
             parts[index] = Part(parts[index].name, each.lowest + 0.42 * span, span / 3, each.polyphonic)
-        return {"learned": PartPicker(parts=tuple(parts)), "threshold": ThresholdPicker(depth=22)}
+        return {"learned": PartPicker(parts=tuple(parts)), "threshold": ThresholdPicker(depth=14, by_track=True)}
 
     def start(self, spectrogram: Spectrogram) -> Start:
         random, basis = np.random.default_rng(self.seed), self.basis()
@@ -141,7 +141,7 @@ class Eigeninstruments(PitchedMethod):
             # A little of every eigeninstrument, since a weight of zero could never grow.
             known = np.stack([basis.weights[each.name] for each in self._named()], axis=1)
             return self._start_at(known + 0.1 * random.random(known.shape) / rank, spectrogram, random)
-        guesses = [random.random((rank, self.sources)) ** 3 + 0.01 for _ in range(self.restarts)]
+        guesses: list[Floats] = [random.random((rank, self.sources)) ** 3 + 0.01 for _ in range(self.restarts)]
         if self.restarts > 1:
             sample = replace(
                 spectrogram, values=spectrogram.values[:, :: -(-spectrogram.frames // _TRIAL_FRAMES)].copy()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from amtstudio.atoms.harmonic import narrowband_dictionary, with_noise_atoms
-from amtstudio.core.parameters import parameter
+from amtstudio.core.parameters import Value, parameter
 from amtstudio.core.pitch import PIANO_KEYS
 from amtstudio.factorise.loop import MultiplicativeAtoms, Phase
 from amtstudio.factorise.penalties import Groups, GroupSparsity
@@ -18,7 +18,14 @@ from amtstudio.notes.pickers.threshold import ThresholdPicker
 from amtstudio.spectra.spectrogram import Spectrogram
 from amtstudio.spectra.transform import Transform
 
-_PAPER = {"spectrogram": "erb", "bands": 6, "span": 22.0, "noise_atoms": 0, "picker": "threshold", "min_length": 0}
+_PAPER: dict[str, Value] = {
+    "spectrogram": "erb",
+    "bands": 6,
+    "span": 22.0,
+    "noise_atoms": 0,
+    "picker": "threshold",
+    "min_length": 0,
+}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,9 +13,9 @@ from amtstudio.spectra.spectrogram import Spectrogram
 
 _RATE = 100  # steps a second
 _TEMPI = (45.0, 200.0)
-_LIKELIEST_TEMPO = 108.0
+_LIKELIEST_TEMPO = 112.0
 _DRIFT = 1.45  # the tempo may range this far either side of the piece's own
-_STIFFNESS = 60.0  # the cost of a change of tempo, times its squared logarithm
+_STIFFNESS = 150.0  # the cost of a change of tempo, times its squared logarithm
 _SNAP_SECONDS = 0.04
 _STEADY_SECONDS = 0.012
 

@@ -144,7 +144,7 @@ def tapped_tempo(taps: Iterable[float]) -> float | None:
     gaps: list[float] = []
     for earlier, later in pairwise(taps):
         gaps = [*gaps, later - earlier] if later - earlier < 60 / TEMPO_LIMITS[0] else []
-    return float(np.clip(60 / max(np.mean(gaps[-8:]), 1e-3), *TEMPO_LIMITS)) if len(gaps) >= 2 else None
+    return float(np.clip(60 / max(float(np.mean(gaps[-8:])), 1e-3), *TEMPO_LIMITS)) if len(gaps) >= 2 else None
 
 
 def _through(values: Floats, xs: Floats, ys: Floats) -> Floats:

@@ -42,6 +42,10 @@ class TempoMap:
             self._times.append(self._times[-1] + tempo * (tick - self._ticks[-1]) / TICKS / 1e6)
             self._ticks.append(tick)
 
+    @property
+    def last_tick(self) -> int:
+        return self._ticks[-1]
+
     def ticks(self, times: Floats) -> list[int]:
         beyond = np.maximum(times - self._times[-1], 0) * TICKS * 1e6 / self.changes[-1][1]
         return np.rint(np.interp(times, self._times, self._ticks) + beyond).astype(int).tolist()
@@ -71,10 +75,13 @@ def _knots(grid: Grid, end: float) -> Iterator[tuple[int, float]]:
 def midi_bytes(notes: Iterable[Note], tracks: Sequence[Track] = (), grid: Grid | None = None) -> bytes:
     """In plain seconds at 120 BPM; or under the grid's tempo map, with each note still at its time."""
     notes = without_overlaps(notes)
-    tempo_map = TempoMap(grid, max((note.offset for note in notes), default=0.0))
+    end = max((note.offset for note in notes), default=0.0)
+    tempo_map = TempoMap(grid, max(end, grid.beats[-1]) if grid else end)
     numerator, denominator = tempo_map.signature
     conductor = [(0, mido.MetaMessage("time_signature", numerator=numerator, denominator=denominator))]
     conductor += [(tick, mido.MetaMessage("set_tempo", tempo=tempo)) for tick, tempo in tempo_map.changes]
+    if grid is not None and grid.beats[-1] > end:  # the bars go on for as long as the music, with notes or without
+        conductor.append((tempo_map.last_tick + 1, mido.MetaMessage("text", text="End")))
     file = mido.MidiFile(type=1, ticks_per_beat=TICKS, charset="utf-8", tracks=[_timed(conductor)])
 
     parts: dict[tuple[str, bool], list[Note]] = defaultdict(list)

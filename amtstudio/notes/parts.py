@@ -29,10 +29,11 @@ class Part(NamedTuple):
 class PartCosts:
     """Each is in nats for a note of half a second."""
 
-    timbre: float = 0.6
+    timbre: float = 1.0
     register: float = 0.5
     overlap: float = 16.0  # for a second of two notes at once, on an instrument that plays one
     leap: float = 0.15  # a semitone
+    apart: float = 3.0  # semitones between two parts' usual pitches, beyond which they seldom cross
     crossing: float = 0.4  # a semitone beyond another part, on its side
 
 
@@ -78,9 +79,8 @@ class PartPicker(LearnedPicker):
             )
             atom_tables.append(atom_of)
         table = np.vstack(tables)
-        chosen = assign_parts(
-            *table[:, :3].T, table[:, 4:], table[:, 3] >= confidence_threshold(50), self.parts, self.costs
-        )
+        sure = table[:, 3] >= confidence_threshold(50)
+        chosen = assign_parts(table[:, 0], table[:, 1], table[:, 2], table[:, 4:], sure, self.parts, self.costs)
         pieces = np.split(chosen, np.cumsum([len(each) for each in tables])[:-1])
         return {atoms: atom_of[piece] for atoms, atom_of, piece in zip(found, atom_tables, pieces, strict=True)}
 
@@ -134,7 +134,7 @@ def _usual_pitches(pitches: Floats, chosen: Ints, parts: Sequence[Part]) -> Floa
 
 def _beam_search(notes: Floats, alone: Floats, single: Floats, usual: Floats, costs: PartCosts) -> Ints:
     count = len(usual)
-    above = np.sign(usual[:, None] - usual)  # whether the row's part usually lies above the column's
+    above = np.tanh((usual[:, None] - usual) / costs.apart)  # how surely the row's part lies above the column's
     totals, last_pitch, last_end = np.zeros(1), usual[None].copy(), np.full((1, count), -np.inf)
     steps = []
     for index, (onset, offset, pitch) in enumerate(notes):

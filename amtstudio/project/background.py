@@ -16,6 +16,7 @@ Result = TypeVar("Result")
 _UPDATE_SECONDS = 0.08
 # Preparing what the window shows may take at most about this share of a run's time.
 _DISPLAY_SHARE = 0.25
+_UNHURRIED_PACE = 2.0
 
 
 class Task(Generic[Result]):
@@ -70,6 +71,7 @@ class Runner(Generic[Result]):
         self.pace = pace  # iterations a second, at most
         self.paused = paused
         self.stopped = False
+        self.iterating = True
         self.progress = Progress()
         self.replay = Replay()
         self.seconds = 0.0  # spent on the method itself, without pauses or display
@@ -137,6 +139,7 @@ class Runner(Generic[Result]):
                     started = time.monotonic()
         except Cancelled:
             pass
+        self.iterating = False
         if last is not None:
             checkpoint()
             last = last.labelled()
@@ -144,8 +147,8 @@ class Runner(Generic[Result]):
             self._latest.append(self._prepare(last, not self.stopped))
 
     def _show(self, snapshot: Snapshot) -> float:
-        began = time.monotonic()
-        self._latest.append(self._prepare(snapshot.kept().labelled(), bool(self.paused or self.pace)))
+        began, unhurried = time.monotonic(), self.paused or (self.pace is not None and self.pace <= _UNHURRIED_PACE)
+        self._latest.append(self._prepare(snapshot.kept().labelled(), unhurried))
         return time.monotonic() - began
 
     def _wait_for_turn(self, snapshot: Snapshot, started: float, shown: bool) -> None:

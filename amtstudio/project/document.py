@@ -132,7 +132,8 @@ class Document:
         return replace(self.result.dictionary, labels=self.labels)
 
     def relabel(self, labels: Mapping[int, Label], name: str = "Label atoms", gesture: object = None) -> None:
-        before, moves = self.labels, {}
+        before = self.labels
+        moves: dict[tuple[int, bool], set[tuple[int, bool]]] = {}
         for atom, label in labels.items():
             if before[atom].pitch is not None and label.pitch is not None:
                 old, new = ((each.pitch or 0, each.drum is not None) for each in (before[atom], label))

@@ -95,10 +95,7 @@ class Transform:
 
     def bin_at(self, frequency: Floats | float) -> Floats:
         """The fractional bin of a frequency, held within the axis."""
-        return np.interp(frequency, self.frequencies, np.arange(self.bins))
-
-    def frequency_at(self, position: Floats | float) -> Floats:
-        return np.interp(position, np.arange(self.bins), self.frequencies)
+        return np.asarray(np.interp(frequency, self.frequencies, np.arange(self.bins)))
 
     def response(self, partials: Floats) -> Floats:
         """(bins, partials): what each bin reads of a unit sinusoid at each frequency in Hz."""
@@ -131,7 +128,9 @@ def _layout(transform: Transform) -> tuple[Floats, Floats]:
     lowest = midi_to_hz(transform.lowest_pitch)
     if transform.kind == "erb":
         step = _ERB_STEP * 3 / transform.bins_per_semitone
-        frequencies = np.expm1(np.arange(erb_number(0.9 * lowest), erb_number(top), step) / 9.26) / 0.00437
+        frequencies = (
+            np.expm1(np.arange(float(erb_number(0.9 * lowest)), float(erb_number(top)), step) / 9.26) / 0.00437
+        )
         return frequencies, np.minimum(longest, 1 / np.gradient(frequencies))
     per_octave = 12 * transform.bins_per_semitone
     steps = np.arange(-1, math.floor(per_octave * math.log2(top / lowest)) + 1)

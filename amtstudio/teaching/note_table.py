@@ -67,7 +67,7 @@ def _decoded(content: bytes) -> str:
 
 
 def _rows(text: str) -> list[Row]:
-    """Split at whichever separator gives the most rows that hold two numbers."""
+    """Split at whichever separator gives the most rows that are headings or hold two numbers."""
 
     def split(separator: str) -> list[Row]:
         source = text.replace("\t", " ") if separator == " " else text
@@ -80,7 +80,7 @@ def _rows(text: str) -> list[Row]:
             return []
 
     def plausible(rows: list[Row]) -> int:
-        return sum(sum(map(_is_number, cells)) >= 2 for _, cells in rows[:200])
+        return sum(sum(map(_is_number, cells)) >= 2 or _columns(cells) is not None for _, cells in rows[:200])
 
     rows = max(map(split, "\t;|, "), key=plausible)
     margin = min(
@@ -107,7 +107,10 @@ def _columns(cells: list[str]) -> dict[str, int] | None:
 
 
 def _is_remark(cells: list[str]) -> bool:
-    return cells[0].startswith(("#", "%", "//")) or cells[0].lower().startswith("total")
+    """A comment, a total, or a line of units. A spreadsheet's #N/A in a row of numbers is none of these."""
+    if re.match(r"#[A-Z/0]+[!?]?$", cells[0]) and any(map(_is_number, cells[1:])):
+        return False
+    return cells[0].lower().startswith(("#", "%", "//", "total")) or not any(map(str.isdigit, "".join(cells)))
 
 
 def _is_number(text: str) -> bool:

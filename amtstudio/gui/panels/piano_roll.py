@@ -192,7 +192,7 @@ class PianoRollPanel(TimePanel):
         keys = np.arange(max(math.floor(frame.bottom), self._axis.lowest_key), math.ceil(frame.top) + 1)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(colours.stripe))
-        striped = keys[np.array([is_black_key(key) != self.theme.dark for key in keys], bool)]
+        striped = np.array([key for key in keys.tolist() if is_black_key(key) != self.theme.dark])
         draw_rectangles(painter, 0, frame.y(striped + 0.5), frame.width, frame.row_height)
         painter.setBrush(translucent(colours.border, 0.7))
         edges = [*(keys[keys % 12 == 0] - 0.5), *(centre + height / 2 for centre, height in self.drum_rows.values())]

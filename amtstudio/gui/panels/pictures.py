@@ -120,6 +120,10 @@ def _bins_at(transform: Transform, pitches: Floats) -> Floats:
     )
 
 
+def _column_at(spectrogram: Spectrogram, time: float) -> float:
+    return float(spectrogram.frame_at(time)) + 0.5
+
+
 def _timed(spectrogram: Spectrogram, shades: Floats, first: int, last: int) -> Tile:
     return Tile(shades, float(spectrogram.time_at(first - 0.5)), float(spectrogram.time_at(last - 0.5)))
 
@@ -134,7 +138,7 @@ class SpectrogramPicture(Picture):
     def tile(self, left: float, right: float, width: int, rows: Floats) -> Tile | None:
         spectrogram = self._evidence.spectrogram
         pyramid, power = _spectrogram_pyramid(spectrogram), spectrogram.transform.power
-        found = pyramid.columns(*(float(spectrogram.frame_at(time)) + 0.5 for time in (left, right)), width)
+        found = pyramid.columns(_column_at(spectrogram, left), _column_at(spectrogram, right), width)
         if found is None:
             return None
         values, first, last = found
@@ -166,7 +170,7 @@ class ActivationPicture(Picture):
 
     def tile(self, left: float, right: float, width: int, rows: Floats) -> Tile | None:
         spectrogram, pyramid = self._evidence.spectrogram, _activation_pyramid(self._evidence)
-        found = pyramid.columns(*(float(spectrogram.frame_at(time)) + 0.5 for time in (left, right)), width)
+        found = pyramid.columns(_column_at(spectrogram, left), _column_at(spectrogram, right), width)
         if found is None or spectrogram.silent:
             return None
         return _timed(spectrogram, self._shaded(found[0], rows, pyramid.peak), *found[1:])

@@ -13,7 +13,7 @@ from amtstudio.gui.widgets.basics import Choice, ElidedLabel, clear_layout, colu
 
 
 class _ProgramChoice(Choice):
-    """The names come from pretty_midi, which is slow to import, so they are listed when first shown."""
+    """The names come from pretty_midi, which is slow to import, so only once tracks are shown."""
 
     def __init__(self, program: int) -> None:
         super().__init__(name="The General MIDI instrument")

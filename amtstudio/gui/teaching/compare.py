@@ -263,3 +263,6 @@ class ComparePage(QWidget):
                 self.figures[f"{kind} {title}"].setText(f"{value:.1%}")
         for title, value in zip(_ERRORS, scores.errors, strict=True):
             self.figures[title].setText(f"{value:.2f}")
+        if all(note.drum for note in second.notes):  # hits have no length
+            for title in (*_ERRORS, "Frames Precision", "Frames Recall", "Frames F"):
+                self.figures[title].setText("–")

@@ -59,9 +59,9 @@ class EquationCard(QFrame):
         title = label(equation.title, heading=True, wrap=True)
         heading = row(title, self.state)
         heading.setStretch(0, 1)
-        self.setLayout(
-            column(heading, _Typeset(equation, theme), label(equation.text, muted=True, wrap=True), margin=5, spacing=2)
-        )
+        layout = column(heading, _Typeset(equation, theme), label(equation.text, muted=True, wrap=True), spacing=2)
+        layout.setContentsMargins(10, 4, 5, 4)
+        self.setLayout(layout)
         self.mark(False)
 
     def mark(self, running: bool) -> None:

@@ -49,7 +49,9 @@ class LessonCard(QFrame):
             self.next_button,
             icon_button(shell.theme, "close", self.end, "End the lesson"),
         )
-        self.setLayout(column(heading, self.text, margin=6, spacing=2))
+        layout = column(heading, self.text, spacing=2)
+        layout.setContentsMargins(10, 4, 5, 6)
+        self.setLayout(layout)
         self.setProperty("card", "info")
         shell.top_strip.addWidget(self)
 

@@ -30,6 +30,7 @@ class Banner(QFrame):
             self._text, self._choices, icon_button(theme, "close", self.dismiss, "Dismiss"), margin=5, spacing=8
         )
         layout.setStretch(0, 1)
+        layout.setContentsMargins(10, 3, 5, 3)
         self.setLayout(layout)
         self.hide()
 

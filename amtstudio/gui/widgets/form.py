@@ -50,7 +50,7 @@ class PitchNumber(Number):
         except SettingError:
             return self.minimum() if text == self.specialValueText() else self.value()
 
-    def validate(self, text: str, position: int) -> object:
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         try:
             valid = text == self.specialValueText() or self.minimum() <= parse_pitch(text) <= self.maximum()
         except SettingError:

@@ -24,7 +24,7 @@ from amtstudio.gui.widgets.basics import tooltip
 from amtstudio.notes.evidence import Evidence
 
 Index = QModelIndex | QPersistentModelIndex
-COLUMNS = ("Atom", "Label", "Sure", "Energy", "Track, marks")
+COLUMNS = ("Atom", "Label", "Sure", "Energy", "Track")
 ATOM, LABEL, CONFIDENCE, ENERGY, REMARKS = range(len(COLUMNS))
 _ORIGINS = {
     Origin.USER: "You set this label.",

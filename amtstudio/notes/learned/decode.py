@@ -20,7 +20,8 @@ class Decoder:
     entry_steps: int = 6  # and how long it must last
     release: float = 0.35  # a note ends when the probability that it sounds falls below this
     stop: float = 0.5  # or at an offset this probable
-    gain: float = 1.1
+    curve: float = 0.9  # bends the confidence, so that 0.5 is the best threshold
+    late: float = 0.0
 
     def candidates(self, outputs: Outputs, key: int) -> Candidates:
         """One key's candidates, in frames. Each runs to its natural end, whatever starts meanwhile."""
@@ -29,13 +30,13 @@ class Decoder:
         near = windows(onset, steps, -2, 2)
         strength = (1 - self.spread) * near[:, 2] + self.spread * np.minimum(near.sum(axis=1) / 2, 1)
         body = windows(sounding, steps, 1, _BODY_STEPS).max(axis=1, initial=0)
-        confidences = np.minimum(self.gain * strength ** (1 - self.body) * body**self.body, 1)
+        confidences = (strength ** (1 - self.body) * body**self.body) ** self.curve
         weights = near[:, 1:4]
         starts = steps + weights @ np.arange(-1, 2) / weights.sum(axis=1)
         confidences = self._with_entries(sounding, steps, confidences)
         ends = self._ends(sounding, offset, steps)
         velocities = 108 * 10 ** (loudness[steps] / 2)
-        return Candidates(_frames(starts), _frames(np.maximum(ends, starts + 2)), velocities, confidences)
+        return Candidates(_frames(starts), _frames(np.maximum(ends + self.late, starts + 2)), velocities, confidences)
 
     def _with_entries(self, sounding: Floats, steps: Ints, confidences: Floats) -> Floats:
         """A note that plainly sounds must have begun: raise the best onset near each such start."""

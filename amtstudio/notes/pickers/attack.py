@@ -32,6 +32,7 @@ class AttackPicker:
 
     depth: float = 20.0  # a note this far below its surroundings has confidence 0.5
     jump: float = 6.0  # and so has one that rises by this much
+    dip: float = 0.0  # 0 takes the rise from the highest point just before, 1 from the lowest
     release: float = 32.0  # a note ends this far below the loudest
     adaptation: float = 0.6  # 0 compares with the loudest note of all, 1 with the loudest nearby
     body: float = 0.11  # seconds after the onset over which a note's level is taken
@@ -56,7 +57,8 @@ class AttackPicker:
 
         after = windows(amplitude, frames, 1, body)
         level = np.sqrt(after).mean(axis=1) ** 2 + 1e-9
-        before = windows(amplitude, frames, -3 * lag, -lag).max(axis=1, initial=0) + 1e-9
+        earlier = windows(amplitude, frames, -3 * lag, -lag) + 1e-9
+        before = earlier.max(axis=1) ** (1 - self.dip) * earlier.min(axis=1) ** self.dip
         reference = evidence.remember("surroundings", partial(_surroundings, evidence))[frames] ** self.adaptation
         loud_enough = (20 * np.log10(level / reference) + self.depth) / 3
         sudden_enough = (20 * np.log10(after.max(axis=1, initial=1e-9) / before) - self.jump) / 1.5

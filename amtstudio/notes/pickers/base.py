@@ -13,6 +13,8 @@ from amtstudio.notes.evidence import Evidence, Lane
 
 # Candidates this far below the threshold of confidence are shown faintly.
 FAINT_SHARE = 0.5
+# A confidence of 1 is for the user's own notes.
+_SUREST = 0.999
 
 
 class Picked(NamedTuple):
@@ -59,7 +61,7 @@ def lane_notes(evidence: Evidence, lane: Lane, found: Candidates, chosen: Bools 
         for frames in (found.onsets, found.offsets)
     )
     velocities = np.clip(np.rint(found.velocities[chosen]), 1, 127).astype(int).tolist()
-    confidences = found.confidences[chosen].astype(float).round(3).tolist()
+    confidences = np.minimum(found.confidences[chosen].astype(float).round(3), _SUREST).tolist()
     constant = repeat(lane.track), repeat(lane.drum)
     return list(map(Note, onsets, offsets, repeat(lane.pitch), velocities, *constant, confidences))
 

@@ -16,15 +16,16 @@ DECIBELS_PER_SENSITIVITY = 0.3
 @dataclass(frozen=True)
 class ThresholdPicker:
     depth: float = 29.0  # dB below the loudest activation, at sensitivity 50
+    by_track: bool = False  # judge each track against its own loudest
 
     def pick(self, evidence: Evidence, labels: Sequence[Label], sensitivity: float) -> Picked:
         depth = self.depth + DECIBELS_PER_SENSITIVITY * (sensitivity - 50)
-        threshold = evidence.loudest * from_decibels(-depth)
-        notes = []
-        for lane in lanes_of(labels):
-            if lane.drum:
-                continue
-            amplitude = evidence.amplitude(lane.atoms)
+        lanes, notes = [lane for lane in lanes_of(labels) if not lane.drum], []
+        loudest = dict.fromkeys((lane.track for lane in lanes), 0.0 if self.by_track else evidence.loudest)
+        for lane in lanes if self.by_track else ():
+            loudest[lane.track] = max(loudest[lane.track], float(evidence.amplitude(lane.atoms).max()))
+        for lane in lanes:
+            amplitude, threshold = evidence.amplitude(lane.atoms), loudest[lane.track] * from_decibels(-depth)
             starts, ends = true_runs(amplitude > threshold)
             if len(starts):
                 peaks = np.maximum.reduceat(amplitude, starts)

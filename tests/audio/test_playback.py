@@ -1,0 +1,156 @@
+import os
+import shutil
+import subprocess
+import sys
+import time
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+
+from amtstudio.audio.mixer import Mixer, Programme
+from amtstudio.audio.player import NoSoundError, Player
+from amtstudio.audio.shaping import excerpt
+from amtstudio.audio.synth import Synthesiser, reference_tone
+from amtstudio.core.note import Note, Region
+from tests import sounds
+from tests.device import FakeDevice
+from tests.sounds import RATE, peak_hertz
+
+A_THEN_E = np.concatenate([0.5 * sounds.tone(pitch, 1.0, levels=[1], decay=0) for pitch in (69, 76)]).astype(np.float32)
+PROGRAMME = Programme(2.0, partial(excerpt, A_THEN_E), RATE, [Note(0.0, 2.0, 60)], balance=0.0)
+
+
+@pytest.fixture
+def device():
+    return FakeDevice()
+
+
+@pytest.fixture
+def player(device):
+    player = Player(device.open)
+    player.programme = PROGRAMME
+    yield player
+    player.close()
+
+
+@pytest.mark.parametrize("program", [0, 24, 40, 56, 71, 73])
+def test_the_synthesiser_plays_notes_that_can_be_transcribed_back(program):
+    sound = Synthesiser(sounds.TRIAD, RATE, {"Notes": program}).render(0, 4 * RATE)
+    sounds.assert_same_notes(sounds.transcribed(sound).notes, sounds.TRIAD)
+
+
+def test_the_synthesiser_sounds_the_same_from_any_starting_point():
+    synthesiser = Synthesiser([*sounds.TRIAD, Note(0.5, 0.6, 38, drum=True)], RATE)
+    np.testing.assert_allclose(synthesiser.render(7777, 9000), synthesiser.render(0, 20000)[7777:16777], atol=0.003)
+
+
+def test_kick_snare_and_hi_hat_rise_in_brightness():
+    def centroid(drum):
+        power = np.abs(np.fft.rfft(Synthesiser([Note(0, 0.1, drum, drum=True)], 44100).render(0, 44100))) ** 2
+        return np.average(range(len(power)), weights=power)
+
+    assert centroid(36) < 200 < centroid(38) < 5000 < centroid(42)
+
+
+@pytest.mark.parametrize("rate", [RATE, 48000])
+@pytest.mark.parametrize("speed", [1.0, 0.75, 0.5])
+def test_slower_playback_keeps_the_pitch(rate, speed):
+    sound = Mixer(rate).render(replace(PROGRAMME, speed=speed), 10 * rate)
+    assert len(sound) == pytest.approx(2 * rate / speed, abs=2)
+    change = round(rate / speed)
+    assert peak_hertz(sound[change - rate // 2 : change - rate // 10], rate) == pytest.approx(440, abs=1)
+    assert peak_hertz(sound[change + rate // 10 : change + rate // 2], rate) == pytest.approx(659.3, abs=1)
+
+
+def test_the_balance_goes_from_the_original_to_the_notes():
+    heard = [peak_hertz(Mixer(RATE).render(replace(PROGRAMME, balance=each), RATE // 2), RATE) for each in (0, 1)]
+    assert heard == pytest.approx([440, 261.6], abs=1)
+
+
+def test_a_loop_repeats_its_region_without_a_click():
+    sound = Mixer(RATE, 1.2).render(replace(PROGRAMME, loop=Region(1.2, 1.6)), 3 * RATE)
+    np.testing.assert_allclose(sound[: round(0.4 * RATE)], sound[round(0.8 * RATE) : round(1.2 * RATE)], atol=1e-4)
+    assert np.abs(np.diff(sound)).max() < 1.1 * np.abs(np.diff(A_THEN_E)).max()
+
+
+def test_play_seek_pause_and_the_end(player, device):
+    player.play()
+    assert peak_hertz(device.pull(0.4), RATE) == pytest.approx(440, abs=1)
+    assert player.position == pytest.approx(0.4, abs=0.06)
+    player.seek(1.2)
+    assert peak_hertz(device.pull(0.3), RATE) == pytest.approx(659.3, abs=1)
+    player.pause()
+    assert player.position == pytest.approx(1.5, abs=0.06)
+    player.seek(1.9)
+    player.play()
+    device.pull(0.1)
+    assert (player.poll(), player.playing, player.position) == (None, False, 0)
+
+
+def test_a_short_sound_plays_without_the_programme(player, device):
+    player.sound(partial(reference_tone, 57))
+    assert peak_hertz(device.pull(0.5), RATE) == pytest.approx(220, abs=1)
+    assert not player.playing
+
+
+def test_a_device_that_vanishes_is_reported_and_can_come_back(player, device):
+    player.play()
+    device.pull(0.5)
+    device.active = False
+    assert "unplugged" in player.poll()
+    assert (player.playing, player.position) == (False, pytest.approx(0.5, abs=0.06))
+    player.play()
+    assert (device.opened, device.pull(0.1).any()) == (2, True)
+
+
+def test_without_portaudio_the_message_says_what_to_install(monkeypatch, tmp_path):
+    (tmp_path / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "sounddevice", raising=False)
+    with pytest.raises(NoSoundError, match="libportaudio2"):
+        Player().play()
+
+
+PLAY_AN_A = """
+import time
+from amtstudio.audio.mixer import Programme
+from amtstudio.audio.player import Player
+from amtstudio.core.note import Note
+player = Player()
+player.programme = Programme(2.5, notes=[Note(0, 2.5, 69, 110)], programs={"Notes": 71}, balance=1)
+player.play()
+while player.playing:
+    assert (failure := player.poll()) is None, failure
+    time.sleep(0.02)
+player.close()
+"""
+
+
+@pytest.mark.skipif(not (shutil.which("pulseaudio") and shutil.which("parec")), reason="needs PulseAudio")
+def test_sound_comes_out_of_real_portaudio(home):
+    """Through ALSA into a private PulseAudio server with no sound card, whose output is recorded."""
+    (home / ".asoundrc").write_text("pcm.!default pulse\nctl.!default pulse\n")
+    server = home / "server"
+    environment = {**os.environ, "HOME": str(home), "XDG_RUNTIME_DIR": str(home), "PULSE_SERVER": f"unix:{server}"}
+    modules = [f"module-native-protocol-unix auth-anonymous=1 socket={server}", "module-null-sink sink_name=out"]
+    start = partial(subprocess.Popen, env=environment, stderr=subprocess.DEVNULL)
+    processes = [start(["pulseaudio", "-n", "--exit-idle-time=-1", *(f"--load={each}" for each in modules)])]
+    try:
+        for _ in range(200):
+            if subprocess.run(["pactl", "list", "short", "sinks"], env=environment, capture_output=True).stdout:
+                break
+            time.sleep(0.05)
+        with (home / "heard").open("wb") as heard:
+            options = ["--format=float32le", "--rate=44100", "--channels=1", "--latency-msec=30"]
+            processes.append(start(["parec", "-d", "out.monitor", *options], stdout=heard))
+            time.sleep(2)  # an idle null sink works in steps of two seconds
+            subprocess.run([sys.executable, "-c", PLAY_AN_A], env=environment, check=True, timeout=60)
+    finally:
+        for process in reversed(processes):
+            process.terminate()
+            process.wait()
+    samples = np.fromfile(home / "heard", np.float32)
+    assert (np.abs(samples) > 0.01).sum() > 44100
+    assert peak_hertz(samples, 44100) == pytest.approx(440, abs=2)

@@ -1,0 +1,208 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pretty_midi
+import pytest
+from PySide6.QtCore import Qt
+
+import amtstudio
+from amtstudio.teaching.lesson import BUILT_IN
+from amtstudio.teaching.reference import load_reference
+from tests import sounds
+from tests.gui.user import middle
+
+SHIFT, ALT = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.AltModifier
+
+
+def test_a_note_sounds_when_touched_and_a_drag_is_one_undo_step(phrase):
+    before = phrase.document.notes
+    time, pitch = middle(before[1])
+    phrase.click_at(phrase.roll, time, pitch)
+    assert phrase.session.selected_notes == {before[1]}
+    assert sounds.peak_hertz(phrase.device.pull(0.25), sounds.RATE) == pytest.approx(329.6, abs=2)
+    phrase.drag(phrase.roll, (time, pitch), (time + 0.2, pitch + 2))
+    assert phrase.document.notes[1][:3] == pytest.approx((before[1].onset + 0.2, before[1].offset + 0.2, 66), abs=0.01)
+    phrase.press("Ctrl+Z")
+    assert phrase.document.notes == before
+    phrase.press("Ctrl+Shift+Z")
+    assert phrase.pitches[1] == 66
+
+
+def test_resizing_and_velocity_by_dragging(phrase):
+    note = phrase.document.notes[3]
+    phrase.drag(phrase.roll, (note.offset - 0.008, 72), (note.offset + 0.5, 72))
+    assert phrase.document.notes[3][:2] == pytest.approx((note.onset, note.offset + 0.5), abs=0.02)
+    phrase.drag(phrase.roll, middle(note), (middle(note)[0], 66), ALT)
+    assert (phrase.pitches[3], phrase.document.notes[3].velocity < note.velocity - 10) == (72, True)
+
+
+def test_box_select_transpose_copy_paste_and_delete(phrase):
+    phrase.drag(phrase.roll, (0.1, 69), (1.2, 58))
+    phrase.click_at(phrase.roll, *middle(phrase.document.notes[1]), SHIFT)
+    phrase.press("Up", "Shift+Down", "Ctrl+C")
+    assert phrase.pitches[:3] == [49, 64, 56]
+    phrase.click_at(phrase.roll, 2.0, 70)
+    phrase.press("Ctrl+V")
+    assert sorted(note[::2][:2] for note in phrase.session.selected_notes) == [
+        pytest.approx((2.0, 49), abs=0.02),
+        pytest.approx((2.8, 56), abs=0.02),
+    ]
+    phrase.press("Ctrl+A", "Del")
+    assert phrase.pitches == []
+
+
+def test_draw_split_merge_and_change_track(phrase):
+    phrase.press("D")
+    phrase.drag(phrase.roll, (2.0, 70), (3.0, 70))
+    phrase.press("D")
+
+    def drawn():
+        return [note for note in phrase.document.notes if note.pitch == 70]
+
+    phrase.click_at(phrase.window.stage.overview, 2.3, 0)
+    phrase.roll.plot.setFocus()
+    phrase.press("S")
+    assert [note[:2] for note in drawn()] == [pytest.approx((2.0, 2.3), abs=0.02), pytest.approx((2.3, 3.0), abs=0.02)]
+    phrase.press("M")
+    phrase.window.editing.move_to_track("Descant")
+    assert [(round(note.offset - note.onset, 1), note.track) for note in drawn()] == [(1.0, "Descant")]
+    phrase.double_click_at(phrase.roll, 2.5, 70)
+    assert drawn() == []
+    phrase.double_click_at(phrase.roll, 0.5, 70)
+    assert drawn()[0].onset == pytest.approx(0.5, abs=0.02)
+
+
+def test_a_faint_note_is_accepted_by_a_click_and_doubtful_ones_come_in_order(user):
+    user.drop(BUILT_IN / "fugue.ogg")
+    user.session.set_values({"sensitivity": 0})
+    faint = max(user.document.faint_notes, key=lambda note: note.confidence * (note.offset - note.onset))
+    count = len(user.pitches)
+    user.roll.reveal(faint)
+    user.wheel(user.roll, *middle(faint), 8)
+    user.click_at(user.roll, *middle(faint))
+    assert (len(user.pitches), min(user.session.selected_notes)[::2][:2]) == (count + 1, (faint.onset, faint.pitch))
+    doubtful = sorted((note.confidence, note) for note in user.document.notes)[:3]
+    for (_, note), key in zip(doubtful, ("Del", "Return", "Esc"), strict=True):
+        user.press("N")
+        assert user.session.selected_notes == {note}
+        user.press(key)
+    assert len(user.pitches) == count
+
+
+def test_a_deleted_note_stays_deleted_through_a_new_run(phrase):
+    phrase.click_at(phrase.roll, *middle(phrase.document.notes[2]))
+    phrase.press("Del")
+    phrase.run("group-sparse")
+    assert (67 in phrase.pitches, 64 in phrase.pitches) == (False, True)
+
+
+def test_the_selected_note_s_overtones_show_on_the_spectrogram(phrase):
+    plot = phrase.window.stage.spectrogram.plot
+    plain = plot.grab().toImage()
+    phrase.click_at(phrase.roll, *middle(phrase.document.notes[0]))
+    octave = phrase.point(phrase.window.stage.spectrogram, 0.3, 72)
+    around = (octave.x(), octave.y() - 2, 30, 4)
+    assert plot.grab().toImage().copy(*around) != plain.copy(*around)
+
+
+def test_the_grid_can_be_typed_halved_given_a_metre_and_dragged(phrase):
+    beats = phrase.window.beats
+    assert phrase.document.grid.tempo in (pytest.approx(150, abs=2), pytest.approx(75, abs=1))
+    phrase.type("120", beats.tempo)
+    phrase.click("÷ 2")
+    phrase.choose(beats.metre, "3/4")
+    second = phrase.document.grid.beats[1]
+    phrase.click_at(phrase.window.stage.overview, second, 0)
+    phrase.click("Bar at playhead")
+    grid = phrase.document.grid
+    assert (grid.tempo, grid.signature, grid.first_downbeat) == (pytest.approx(60), (3, 4), second)
+    top = phrase.roll.keys.high - 0.3
+    phrase.drag(phrase.roll, (second, top), (second + 0.2, top))
+    assert phrase.document.grid.beats[1] == pytest.approx(second + 0.2, abs=0.02)
+    phrase.window.sections["Export"].expand()
+    phrase.click("With bars and tempo")
+    downbeats = pretty_midi.PrettyMIDI(str(phrase.export())).get_downbeats()
+    assert downbeats[1] == pytest.approx(second + 0.2, abs=0.02)
+    phrase.press("Ctrl+Z")
+    assert phrase.document.grid == grid
+
+
+def test_taps_during_playback_set_the_tempo_and_the_phase(phrase):
+    phrase.press("Space")
+    for time in (0.4, 1.1, 1.8, 2.5):
+        phrase.window.playback.seek(time)
+        phrase.click("Tap")
+    assert (phrase.document.grid.tempo, phrase.document.grid.first_downbeat) == pytest.approx((60 / 0.7, 0.4))
+
+
+def test_a_selection_can_be_exported_or_dragged_out(phrase):
+    phrase.window.sections["Export"].expand()
+    phrase.choose(phrase.window.export_choices.scope, "Selected notes")
+    phrase.click("Export MIDI")
+    assert "No notes are selected" in phrase.message
+    phrase.drag(phrase.roll, (0.1, 69), (0.9, 58))
+    (url,) = phrase.window.exports.drag_data().urls()
+    for path in (phrase.export(), Path(url.toLocalFile())):
+        assert [note.pitch for note in load_reference(path)] == [60, 64]
+
+
+def test_unsaved_work_is_marked_asked_about_and_reopens_without_a_run(phrase, make_user, tmp_path):
+    assert not phrase.window.isWindowModified()
+    phrase.press("Right", "Del")
+    assert phrase.window.isWindowModified()
+    phrase.answers += [None, "Save", tmp_path / "gone" / "a.amtproj", "Save", tmp_path / "a.amtproj"]
+    assert [phrase.window.close() for _ in range(3)] == [False, False, True]
+    again = make_user()
+    again.drop(tmp_path / "a.amtproj")
+    assert (again.document.notes, again.window.runs.seconds, again.window.isWindowModified()) == (
+        phrase.document.notes,
+        None,
+        False,
+    )
+
+
+def test_a_project_without_its_audio_opens_exports_and_asks_for_it(phrase, tmp_path):
+    amtstudio.transcribe(tmp_path / "phrase.wav").save(tmp_path / "a.amtproj")
+    moved = (tmp_path / "phrase.wav").rename(tmp_path / "elsewhere.wav")
+    phrase.drop(tmp_path / "a.amtproj")
+    assert "phrase.wav, was not found" in phrase.message
+    assert len(load_reference(phrase.export())) == 8
+    phrase.answers.append(moved)
+    phrase.click("Locate it…")
+    phrase.wait()
+    assert (phrase.document.recording.path, phrase.message) == (moved, "")
+
+
+EDIT_AND_WAIT = """
+import sys
+from PySide6.QtCore import QTimer
+from amtstudio.gui.app import create_application
+from amtstudio.gui.window import MainWindow
+application = create_application()
+window = MainWindow()
+window.files.open_path(sys.argv[1])
+window.runs.finished.connect(lambda: window.editing.replace("Delete", window.session.document.notes[:3], []))
+timer = QTimer(interval=50, timeout=lambda: window.autosave.path.exists() and print("autosaved", flush=True))
+timer.start()
+application.exec()
+"""
+
+
+def test_work_is_offered_back_after_a_kill_but_not_while_its_window_lives(user, tmp_path, home):
+    command = [sys.executable, "-c", EDIT_AND_WAIT, sounds.write(tmp_path / "phrase.wav")]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stdout.readline() == "autosaved\n"
+            user.window.autosave.offer_recovery()
+            assert user.message == ""
+        finally:
+            process.kill()
+    user.window.autosave.offer_recovery()
+    assert "unsaved work on phrase.wav" in user.message
+    user.click("Restore")
+    user.wait()
+    assert (user.pitches, user.window.isWindowModified(), user.document.path) == ([72, 55, 62, 62, 48], True, None)
+    user.answers.append("Don't Save")
+    user.window.close()
+    assert list((home / "autosave").iterdir()) == []
