@@ -1,11 +1,11 @@
-"""Average the kick, snare and hi-hat of the sound fonts' acoustic kits.
+"""Average the kick, snare, hi-hat, cymbals and toms of the sound fonts' acoustic kits.
 
 python -m resources.drum_priors
 """
 
 import numpy as np
 
-from amtstudio.atoms.drum_priors import PRIORS
+from amtstudio.atoms.drum_priors import CYMBAL, PRIORS, TOM
 from amtstudio.audio.recording import Recording
 from amtstudio.core.note import HI_HAT, KICK, SNARE
 from amtstudio.spectra.spectrogram import compute_spectrogram
@@ -15,7 +15,7 @@ from resources.samples import FONTS, render_notes
 RATE = 44100
 TRANSFORM = Transform("erb", RATE, hop=256, window=2048, bins_per_semitone=1)
 KITS = (0, 8, 16, 32)  # standard, room, power, jazz
-SOUNDS = {KICK: (35, 36), SNARE: (38, 40), HI_HAT: (42, 44, 46)}
+SOUNDS = {KICK: (35, 36), SNARE: (38, 40), HI_HAT: (42, 44, 46), CYMBAL: (49, 57), TOM: (43, 45, 47)}
 _HIT_FRAMES = 16
 
 

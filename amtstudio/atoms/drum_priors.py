@@ -11,6 +11,7 @@ from amtstudio.core.files import ASSETS
 from amtstudio.spectra.transform import Transform
 
 PRIORS = ASSETS / "drum_priors.npz"
+CYMBAL, TOM = 49, 45
 
 
 @cache
@@ -19,8 +20,12 @@ def _densities() -> tuple[Floats, Floats, Ints]:
         return saved["frequencies"], saved["densities"], saved["drums"]
 
 
-def drum_dictionary(transform: Transform) -> Dictionary:
-    """The priors are kept as spectral densities, so that they can be put on any transform."""
+def drum_dictionary(transform: Transform, *, rest_of_kit: bool = False) -> Dictionary:
+    """The priors are kept as spectral densities, so that they can be put on any transform.
+
+    The rest of the kit is a cymbal and a tom, which only take what would be mistaken for the three.
+    """
     frequencies, densities, drums = _densities()
-    atoms = unit_columns(transform.from_density(frequencies, densities))
-    return Dictionary(atoms, tuple(Label.unpitched(int(drum)) for drum in drums), transform)
+    labels = tuple(Label.unpitched(None if drum in (CYMBAL, TOM) else drum) for drum in drums.tolist())
+    dictionary = Dictionary(unit_columns(transform.from_density(frequencies, densities)), labels, transform)
+    return dictionary.subset([atom for atom, label in enumerate(labels) if rest_of_kit or label.drum is not None])

@@ -1,6 +1,7 @@
 """Conversions between MIDI numbers, frequencies and note names."""
 
 import re
+from pathlib import Path
 from typing import overload
 
 import numpy as np
@@ -16,6 +17,7 @@ PIANO_KEYS = range(LOWEST_KEY, HIGHEST_KEY + 1)
 _NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 _ACCIDENTALS = {"": 0, "#": 1, "♯": 1, "b": -1, "♭": -1}
 _NOTE_NAME = re.compile(r"([A-Ga-g])([#♯b♭]?)(-1|[0-9])")
+_NAME_IN_STEM = re.compile(r"(?<![A-Za-z0-9])([A-Ga-g])([#♯b♭s]?)([0-8])(?![0-9])")
 
 
 @overload
@@ -57,3 +59,13 @@ def parse_pitch(text: str) -> int:
     if not 0 <= pitch <= 127:
         raise SettingError(f"{text!r} is not a pitch: give a name such as F#3 or Gb3, or a number from 0 to 127.")
     return pitch
+
+
+def pitch_from_name(path: Path) -> int | None:
+    """`060.flac`, `C#4.wav` or `piano_Db4_mf.aiff`. A name with two notes, or a number among words, has none."""
+    if re.fullmatch(r"[0-9]{2,3}", path.stem):
+        pitches = {int(path.stem)}
+    else:
+        names = _NAME_IN_STEM.findall(path.stem)
+        pitches = {parse_pitch(letter + accidental.replace("s", "#") + octave) for letter, accidental, octave in names}
+    return pitches.pop() if len(pitches) == 1 and min(pitches) in PIANO_KEYS else None

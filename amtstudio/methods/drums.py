@@ -31,18 +31,23 @@ class Drums(Method):
     name = "drums"
     title = "Drums"
     summary = "Kick, snare and hi-hat from built-in spectra (FitzGerald, Cranitch and Coyle)"
-    presets: ClassVar = {"paper": {"adapt": 0, "free_atoms": 0, "iterations": 50}}
+    presets: ClassVar = {"paper": {"adapt": 0, "rest_of_kit": False, "iterations": 50}}
 
     adapt: int = parameter(
-        40,
+        25,
         "Adapt to the kit",
         "Iterations, at the end, in which the priors move towards this kit. 0 keeps them fixed.",
         limits=(0, 200),
     )
+    rest_of_kit: bool = parameter(
+        True,
+        "Cymbals and toms",
+        "Two more priors, so that these are not taken for hi-hat and snare. They make no hits unless labelled.",
+    )
     free_atoms: int = parameter(
         0,
         "Free atoms",
-        "Atoms learned from the recording, to absorb toms, cymbals and other instruments.",
+        "Atoms learned from the recording, to absorb other instruments.",
         limits=(0, 64),
     )
     iterations: int = knobs.iterations(30)
@@ -72,7 +77,7 @@ class Drums(Method):
         return Transform("erb", 44100, hop=441, window=2048, bins_per_semitone=1)
 
     def atom_count(self) -> int:
-        return 3 + self.free_atoms
+        return 5 + self.free_atoms
 
     def pickers(self) -> Mapping[str, Picker]:
         return {"hits": HitPicker()}
@@ -80,14 +85,15 @@ class Drums(Method):
     def start(self, spectrogram: Spectrogram) -> Start:
         random = np.random.default_rng(self.seed)
         free = unit_columns(random.random((spectrogram.transform.bins, self.free_atoms)) + 0.5)
-        dictionary = drum_dictionary(spectrogram.transform).extended(free, [Label.unpitched()] * self.free_atoms)
+        priors = drum_dictionary(spectrogram.transform, rest_of_kit=self.rest_of_kit)
+        dictionary = priors.extended(free, [Label.unpitched()] * self.free_atoms)
         activations = random_activations(spectrogram.values, dictionary.atoms, random)
-        activations[3:] *= _FREE_LEVEL
+        activations[len(priors) :] *= _FREE_LEVEL
         return Start(dictionary, activations)
 
     def phases(self, start: Start) -> list[Phase]:
         penalties = (L1(self.sparsity),) if self.update == "nnsc" else ()
-        free = np.array([label.drum is None for label in start.dictionary.labels])
+        free = np.arange(len(start.dictionary)) >= len(start.dictionary) - self.free_atoms
         learn = MultiplicativeAtoms(norm=2, only=free) if free.any() else None
         phases = [Phase("decomposition", self.iterations, penalties, learn=learn)]
         if self.adapt:

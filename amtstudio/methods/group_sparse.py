@@ -104,7 +104,10 @@ class GroupSparse(PitchedMethod):
         return len(PIANO_KEYS) * self.bands + self.noise_atoms
 
     def pickers(self) -> Mapping[str, Picker]:
-        return {"attack": AttackPicker(depth=21, jump=5, release=35), "threshold": ThresholdPicker(depth=29)}
+        return {
+            "attack": AttackPicker(depth=19, jump=5, release=37, body=0.14, delay=-0.01),
+            "threshold": ThresholdPicker(depth=29),
+        }
 
     def start(self, spectrogram: Spectrogram) -> Start:
         dictionary = narrowband_dictionary(spectrogram.transform, bands=self.bands, span=self.span)

@@ -59,9 +59,9 @@ class Harmonic(PitchedMethod):
         1.0, "Sparseness", "Favours a few strong activities over many weak ones.", limits=(0, 20), symbol="μ₁"
     )
     iterations: int = knobs.iterations(30)
-    harmonics: int = parameter(12, "Harmonics", "How many partials a note may have.", limits=(1, 40), advanced=True)
+    harmonics: int = parameter(20, "Harmonics", "How many partials a note may have.", limits=(1, 40), advanced=True)
     eta: float = parameter(
-        0.3,
+        0.15,
         "Step size",
         "The size of each update of the atoms; the paper's is 1.",
         limits=(0.01, 1),
@@ -97,7 +97,7 @@ class Harmonic(PitchedMethod):
         return 2 * len(_PITCHES)  # the blocks' activities, and the joined ones
 
     def pickers(self) -> Mapping[str, Picker]:
-        return {"attack": AttackPicker(depth=22, jump=4, release=37)}
+        return {"attack": AttackPicker(depth=22, jump=5, release=38, delay=-0.01)}
 
     def start(self, spectrogram: Spectrogram) -> Start:
         """Section 3.2: zero off the harmonics."""

@@ -1,6 +1,5 @@
 """A dictionary from the user's own instrument: files of single notes, or a slow scale."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -19,7 +18,7 @@ from amtstudio.core.errors import FileError, SettingError
 from amtstudio.core.files import same_file
 from amtstudio.core.note import Note
 from amtstudio.core.parameters import Value
-from amtstudio.core.pitch import PIANO_KEYS, note_name, parse_pitch
+from amtstudio.core.pitch import PIANO_KEYS, note_name, pitch_from_name
 from amtstudio.methods.run import evidence_of, run_to_end
 from amtstudio.methods.settings import Settings
 from amtstudio.notes.learned.features import TRANSFORM
@@ -41,20 +40,9 @@ _AUDIO_SUFFIXES = {
     ".wma",
     ".webm",
 }
-_NAME_IN_STEM = re.compile(r"(?<![A-Za-z0-9])([A-Ga-g])([#♯b♭s]?)([0-8])(?![0-9])")
 # Only the start of a note is used: that is where it must be told from others.
 NOTE_FRAMES = 32
 _TUNING_FILES = 24
-
-
-def pitch_from_name(path: Path) -> int | None:
-    """`060.flac`, `C#4.wav` or `piano_Db4_mf.aiff`. A name with two notes, or a number among words, has none."""
-    if re.fullmatch(r"[0-9]{2,3}", path.stem):
-        pitches = {int(path.stem)}
-    else:
-        names = _NAME_IN_STEM.findall(path.stem)
-        pitches = {parse_pitch(letter + accidental.replace("s", "#") + octave) for letter, accidental, octave in names}
-    return pitches.pop() if len(pitches) == 1 and min(pitches) in PIANO_KEYS else None
 
 
 def audio_files(paths: Iterable[Path]) -> list[Path]:

@@ -52,7 +52,7 @@ class Nmf(PitchedMethod):
         return self.rank
 
     def pickers(self) -> Mapping[str, Picker]:
-        return {"attack": AttackPicker(depth=15, jump=5)}
+        return {"attack": AttackPicker(depth=14, jump=5, release=35, adaptation=0.8, delay=-0.01)}
 
     def start(self, spectrogram: Spectrogram) -> Start:
         random = np.random.default_rng(self.seed)

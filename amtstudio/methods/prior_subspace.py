@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
@@ -17,7 +18,7 @@ from amtstudio.audio.decode import load_audio
 from amtstudio.core.arrays import Floats
 from amtstudio.core.errors import FileError, SettingError
 from amtstudio.core.parameters import parameter
-from amtstudio.core.pitch import HIGHEST_KEY, LOWEST_KEY, note_name
+from amtstudio.core.pitch import HIGHEST_KEY, LOWEST_KEY, note_name, pitch_from_name
 from amtstudio.factorise.loop import Phase
 from amtstudio.factorise.starts import random_activations
 from amtstudio.methods import knobs
@@ -127,7 +128,7 @@ class PriorSubspace(PitchedMethod):
         return HIGHEST_KEY - LOWEST_KEY + self.noise_atoms
 
     def pickers(self) -> Mapping[str, Picker]:
-        return {"attack": AttackPicker(release=35)}
+        return {"attack": AttackPicker(jump=8, dip=0.5, release=35, adaptation=0.4, delay=-0.01)}
 
     def start(self, spectrogram: Spectrogram) -> Start:
         """Equation 7."""
@@ -148,13 +149,14 @@ class PriorSubspace(PitchedMethod):
         """The spectrum and its pitch."""
         transform = spectrogram.transform
         if self.prior_time is not None:
-            return self._with_pitch(self._spot(spectrogram, self.prior_time), transform)
+            return self._with_pitch(self._spot(spectrogram, self.prior_time), transform, self.prior_pitch)
         if self.prior_file:
             recording = load_audio(self.prior_file)
             note = compute_spectrogram(recording, transform.tuned(self.tuning or estimate_tuning(recording)))
             if note.silent:
                 raise FileError(f"Cannot take a prior from {self.prior_file}: it is silent.")
-            return self._with_pitch(note_spectrum(sounding_frames(note.values)), transform)
+            named = pitch_from_name(Path(self.prior_file))
+            return self._with_pitch(note_spectrum(sounding_frames(note.values)), transform, self.prior_pitch or named)
         if self.prior == "synthetic":
             return from_partial_levels(self.rolloff ** np.arange(_SYNTHETIC_PARTIALS), MIDDLE_C, transform), MIDDLE_C
         instrument = find_instrument(self.prior)
@@ -171,13 +173,13 @@ class PriorSubspace(PitchedMethod):
             )
         return spectrogram.values[:, min(round(float(spectrogram.frame_at(time))), spectrogram.frames - 1)]
 
-    def _with_pitch(self, spectrum: Floats, transform: Transform) -> tuple[Floats, int]:
-        if self.prior_pitch is None:
-            pitch = int(estimate_pitches(spectrum[:, None], transform).pitch[0])
-            if pitch < transform.lowest_pitch:
-                raise SettingError(
-                    f"The prior has no clear pitch from {note_name(transform.lowest_pitch)} up: choose another."
-                )
+    @staticmethod
+    def _with_pitch(spectrum: Floats, transform: Transform, given: int | None) -> tuple[Floats, int]:
+        pitch = given or int(estimate_pitches(spectrum[:, None], transform).pitch[0])
+        if pitch < transform.lowest_pitch:
+            raise SettingError(
+                f"The prior has no clear pitch from {note_name(transform.lowest_pitch)} up: choose another."
+            )
+        if given is None:
             return spectrum, pitch
-        harmonics = transform.response(partials(self.prior_pitch, transform)).max(axis=1) > 0.05
-        return spectrum * harmonics, self.prior_pitch
+        return spectrum * (transform.response(partials(pitch, transform)).max(axis=1) > 0.05), pitch

@@ -104,7 +104,7 @@ class SparseCoding(PitchedMethod):
         return self.rank
 
     def pickers(self) -> Mapping[str, Picker]:
-        return {"attack": AttackPicker(depth=18, jump=5, release=38)}
+        return {"attack": AttackPicker(depth=20, jump=5, dip=0.5, release=38, body=0.15)}
 
     def start(self, spectrogram: Spectrogram) -> Start:
         transform, random = spectrogram.transform, np.random.default_rng(self.seed)

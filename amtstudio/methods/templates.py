@@ -67,7 +67,7 @@ class Templates(PitchedMethod):
         return len(self._saved) + self.noise_atoms
 
     def pickers(self) -> Mapping[str, Picker]:
-        return {"attack": AttackPicker(depth=22, jump=5, release=37), "threshold": ThresholdPicker(depth=31)}
+        return {"attack": AttackPicker(depth=22, release=38, delay=-0.01), "threshold": ThresholdPicker(depth=31)}
 
     def start(self, spectrogram: Spectrogram) -> Start:
         return start_from_saved(self._saved, spectrogram, self.noise_atoms)

@@ -47,6 +47,10 @@ class Edits:
             lanes[note.pitch, note.drum, note.track].append(note)
         return lanes
 
+    @cached_property
+    def tracks(self) -> list[str]:
+        return sorted({track for _, _, track in self._added})
+
     def surviving(self, detected: list[Note]) -> list[Note]:
         """The detected notes that were not removed, and that no edited note covers."""
         if not (self.removed or self.added):

@@ -95,13 +95,13 @@ def midi_bytes(notes: Iterable[Note], tracks: Sequence[Track] = (), grid: Grid |
         events = [(0, mido.MetaMessage("track_name", name=name.encode(errors="replace").decode()))]
         events += [(0, mido.MetaMessage("midi_port", port=min(port, 127)))] if port else []
         events += [(0, mido.Message("program_change", channel=channel, program=0 if drum else programs.get(name, 0)))]
-        file.tracks.append(_timed(events + _note_events(parts[name, drum], channel, tempo_map)))
+        file.tracks.append(mido.MidiTrack([*_timed(events), *_note_messages(parts[name, drum], channel, tempo_map)]))
     buffer = io.BytesIO()
     file.save(file=buffer)
     return buffer.getvalue()
 
 
-def _note_events(notes: list[Note], channel: int, tempo_map: TempoMap) -> list[tuple[int, Any]]:
+def _note_messages(notes: list[Note], channel: int, tempo_map: TempoMap) -> Iterator[Any]:
     starts = tempo_map.ticks(np.array([note.onset for note in notes]))
     ends = tempo_map.ticks(np.array([note.offset for note in notes]))
     events, free_from = [], dict.fromkeys(range(128), 0)
@@ -109,10 +109,11 @@ def _note_events(notes: list[Note], channel: int, tempo_map: TempoMap) -> list[t
         start = max(start, free_from[note.pitch])
         free_from[note.pitch] = max(end, start + 1)  # a note of no ticks would hang
         events += [(start, 1, note.pitch, note.velocity), (free_from[note.pitch], 0, note.pitch, 0)]
-    return [
-        (tick, mido.Message("note_on" if on else "note_off", True, channel=channel, note=pitch, velocity=velocity))
-        for tick, on, pitch, velocity in sorted(events)
-    ]
+    now = 0
+    for tick, on, pitch, velocity in sorted(events):
+        kind = "note_on" if on else "note_off"
+        yield mido.Message(kind, skip_checks=True, channel=channel, note=pitch, velocity=velocity, time=tick - now)
+        now = tick
 
 
 def _timed(events: list[tuple[int, Any]]) -> mido.MidiTrack:

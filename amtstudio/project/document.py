@@ -188,14 +188,20 @@ class Document:
 
     @property
     def tracks(self) -> list[Track]:
-        """The method's tracks, then any others that labels or notes name."""
-        programs = dict(self.result.tracks if self.result else ())
+        """Those that the atoms' labels name, then any that only the user's own notes are on."""
+        programs = {**dict(self.result.tracks if self.result else ()), **self.work.programs}
         named = [label.track_name for label in self.labels if label.pitch is not None]
-        for name in dict.fromkeys(
-            [*named, *sorted({note.track for note in self.work.edits.added}), *self.work.programs]
-        ):
-            programs.setdefault(name, 0)
-        return [Track(name, self.work.programs.get(name, program)) for name, program in programs.items()]
+        return [Track(name, programs.get(name, 0)) for name in dict.fromkeys([*named, *self.work.edits.tracks])]
+
+    def rename_track(self, old: str, new: str) -> None:
+        atoms = {
+            atom: label for atom, label in enumerate(self.labels) if label.pitch is not None and label.track_name == old
+        }
+        labels = {atom: replace(label, track=new) for atom, label in atoms.items()}
+        added = frozenset(note._replace(track=new) if note.track == old else note for note in self.work.edits.added)
+        work = self.work.with_atoms(labels={**self.work.atoms.labels, **labels})
+        programs = {**work.programs, new: dict(self.tracks).get(new, dict(self.tracks)[old])}
+        self.history.push("Rename a track", replace(work, edits=replace(work.edits, added=added), programs=programs))
 
     def set_program(self, track: str, program: int) -> None:
         self.history.push("Change instrument", replace(self.work, programs={**self.work.programs, track: program}))

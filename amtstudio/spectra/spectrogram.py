@@ -96,7 +96,7 @@ class _FilterBank:
         self._taper: Floats | None = None
         self._bands: list[tuple[slice, slice, np.ndarray]] = []
         if transform.kind == "stft":
-            self._taper = (np.hanning(self.size + 1)[:-1] * 4 / self.size).astype(np.float32)
+            self._taper = (np.hanning(self.size + 1)[:-1] * 4).astype(np.float32)
             return
         fft_bins = np.arange(self.size // 2 + 1)
         for band in blocks(transform.bins, _BAND_BINS):
@@ -105,16 +105,15 @@ class _FilterBank:
             used = np.flatnonzero((np.abs(detuning) < _KERNEL_REACH).any(axis=1))
             reach = slice(used[0], used[-1] + 1)
             # The alternating sign moves each window to the middle of the frame.
-            kernel = hann_response(detuning[reach]) * (-1.0) ** fft_bins[reach, None] * 2 / self.size
+            kernel = hann_response(detuning[reach]) * (-1.0) ** fft_bins[reach, None] * 2
             self._bands.append((band, reach, kernel.astype(np.complex64)))
 
     def magnitudes(self, frames: Floats) -> Floats:
         """(frames, size) samples to (frames, bins)."""
-        from scipy.fft import rfft  # slow to import, and not needed to open the window
-
+        # numpy stays in float32, at twice the speed, only when it has a factor to apply. scipy's is slow to import.
         if self._taper is not None:
-            return np.abs(rfft(frames * self._taper)[:, 1 : self._bins + 1])
-        spectra = rfft(frames)
+            return np.abs(np.fft.rfft(frames * self._taper, norm="forward")[:, 1 : self._bins + 1])
+        spectra = np.fft.rfft(frames, norm="forward")
         filtered = np.empty((len(frames), self._bins), np.complex64)
         for band, reach, kernel in self._bands:
             filtered[:, band] = spectra[:, reach] @ kernel

@@ -26,7 +26,7 @@ def estimate_tuning(recording: Recording, region: Region | None = None) -> float
     starts = np.linspace(0, len(samples) - size, count).astype(int)
     frames = np.stack([samples[at : at + size] for at in starts]) * np.hanning(size).astype(np.float32)
     low, high = (int(frequency * size / recording.rate) for frequency in _BAND)
-    spectra = np.abs(np.fft.rfft(frames)[:, low:high]).astype(float) + 1e-20
+    spectra = np.abs(np.fft.rfft(frames, norm="forward")[:, low:high]).astype(float) + 1e-20
 
     before, centre, after = spectra[:, :-2], spectra[:, 1:-1], spectra[:, 2:]
     peaks = (centre > before) & (centre > after) & (centre > 0.1 * spectra.max(axis=1, keepdims=True))

@@ -18,7 +18,7 @@ from amtstudio.audio.recording import Recording
 from amtstudio.audio.shaping import AUDITION_RMS
 from amtstudio.core.errors import AmtError, FileError
 from amtstudio.core.note import Note
-from amtstudio.methods.learn import pitch_from_name
+from amtstudio.core.pitch import pitch_from_name
 from amtstudio.spectra.spectrogram import compute_spectrogram
 from amtstudio.spectra.transform import KINDS, Transform
 from tests import sounds

@@ -173,3 +173,6 @@ def test_a_track_can_be_soloed_and_exported_alone(user):
     user.window.sections["Export"].expand()
     user.choose(user.window.export_choices.scope, "Audible tracks")
     assert {note.track for note in load_reference(user.export())} == {"Flute"}
+    user.type("Tune", user.window.tracks.names["Flute"])
+    assert user.document.tracks == [("Tune", 73), ("Bassoon", 70)]
+    assert {note.track for note in user.document.notes} == {"Tune", "Bassoon"}

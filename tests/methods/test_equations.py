@@ -129,7 +129,7 @@ def test_prior_subspace_is_one_spectrum_shifted_under_the_nmf_rule():
 
 @pytest.mark.parametrize("update", ["nmf", "nnsc"])
 def test_drums_use_both_of_the_paper_s_rules(update):
-    method = Drums(update=update, sparsity=0.3, free_atoms=0)
+    method = Drums(update=update, sparsity=0.3, rest_of_kit=False)
     spectrogram, start, y, a, s = begin(method)
     model = a @ s + spectrogram.floor
     rule = (a.T @ y) / (a.T @ model + 0.3) if update == "nnsc" else (a.T @ (y / model)) / (a.T @ np.ones_like(y))

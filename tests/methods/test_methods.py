@@ -83,7 +83,7 @@ def test_the_prior_can_be_a_file_or_a_spot(tmp_path):
     hollow = {"levels": [0.3, 0.05, 1, 0.05, 0.8, 0.02, 0.4]}
     sound, path = (
         sounds.recording(sounds.TRIAD, **hollow),
-        sounds.write(tmp_path / "one.wav", [Note(0.1, 1, 57)], **hollow),
+        sounds.write(tmp_path / "A3.wav", [Note(0.1, 1, 57)], **hollow),
     )
     false = [
         len(match_notes(sounds.TRIAD, sounds.transcribed(sound, "prior-subspace", **values).notes).false)
@@ -109,7 +109,7 @@ def test_one_run_gives_pitches_and_drums():
     assert score(hits, [note for note in notes if note.drum]).notes.f > 0.7
 
 
-@pytest.mark.parametrize("values", [{}, {"free_atoms": 4}, {"update": "nnsc"}])
+@pytest.mark.parametrize("values", [{}, {"free_atoms": 4}, {"update": "nnsc", "preset": "paper"}])
 def test_drums_find_a_beat(values):
     notes = sounds.transcribed(load_audio(BUILT_IN / "drums.ogg"), "drums", **values).notes
     assert score(load_reference(BUILT_IN / "drums.csv"), notes).notes.f > 0.85

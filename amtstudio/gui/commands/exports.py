@@ -145,9 +145,11 @@ class ExportCommands(QObject):
                 self._session.status.emit(f"Exported {path}")
 
     def _animation(self) -> None:
+        if (path := self._ask(".gif", {".gif": "Animated GIF"})) and self._shell.runs.history:
+            self.export_animation(path)
+
+    def export_animation(self, path: Path) -> None:
         runs = self._shell.runs
-        if (path := self._ask(".gif", {".gif": "Animated GIF"})) is None or not runs.history:
-            return
         last, frames = len(runs.history) - 1, []
         # The early iterations, where most changes, get more of the frames.
         indices = sorted({round(last * (frame / (_MOST_GIF_FRAMES - 1)) ** 1.7) for frame in range(_MOST_GIF_FRAMES)})

@@ -3,13 +3,13 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtWidgets import QLineEdit, QToolButton, QWidget
 
 from amtstudio.core.note import DRUM_TRACK, Track
 from amtstudio.gui.playback import Playback
 from amtstudio.gui.session import Session
 from amtstudio.gui.theme import Theme
-from amtstudio.gui.widgets.basics import Choice, ElidedLabel, clear_layout, column, label, row, tooltip
+from amtstudio.gui.widgets.basics import Choice, clear_layout, column, label, row, tooltip
 
 
 class _ProgramChoice(Choice):
@@ -28,6 +28,7 @@ class TrackList(QWidget):
         super().__init__()
         self._session, self._playback, self._theme = session, playback, theme
         self.switches: dict[tuple[str, str], QToolButton] = {}
+        self.names: dict[str, QLineEdit] = {}
         self._shown: object = None
         self._rows = column(spacing=2)
         self._rows.setContentsMargins(4, 0, 4, 0)
@@ -43,7 +44,7 @@ class TrackList(QWidget):
         tracks = self._session.document.tracks
         if not self.isVisible() or self._shown == (tracks, self._theme.colours):
             return
-        self._shown, self.switches = (tracks, self._theme.colours), {}
+        self._shown, self.switches, self.names = (tracks, self._theme.colours), {}, {}
         clear_layout(self._rows)
         for index, track in enumerate(tracks):
             self._add(index, track)
@@ -54,7 +55,12 @@ class TrackList(QWidget):
         swatch.setFixedSize(10, 10)
         swatch.setStyleSheet(f"background: {self._theme.track_colour(index)}; border-radius: 2px;")
         solo, mute = (self._switch(track.name, *each) for each in (("solo_tracks", "Solo"), ("muted_tracks", "Mute")))
-        self._rows.addLayout(row(swatch, ElidedLabel(track.name), None, solo, mute))
+        name = self.names[track.name] = QLineEdit(track.name)
+        name.setAccessibleName("Track name")
+        name.setToolTip(tooltip("The track's name. Type to change it."))
+        name.setCursorPosition(0)
+        name.editingFinished.connect(lambda: self._rename(track.name, name.text().strip()))
+        self._rows.addLayout(row(swatch, name, solo, mute))
         if track.name != DRUM_TRACK:
             program = _ProgramChoice(track.program)
             program.activated.connect(partial(self._set_program, track.name))
@@ -68,6 +74,11 @@ class TrackList(QWidget):
         switch.setToolTip(tooltip(f"{text} {track}, in the recording as well as in the notes"))
         switch.clicked.connect(lambda: self._playback.choose(**{choice: getattr(self._playback, choice) ^ {track}}))
         return switch
+
+    def _rename(self, old: str, new: str) -> None:
+        with self._session.changing() as document:
+            if new not in ("", old) and old in dict(document.tracks):
+                document.rename_track(old, new)
 
     def _set_program(self, track: str, program: int) -> None:
         with self._session.changing() as document:

@@ -32,7 +32,7 @@ class AttackPicker:
 
     depth: float = 20.0  # a note this far below its surroundings has confidence 0.5
     jump: float = 6.0  # and so has one that rises by this much
-    dip: float = 0.0  # 0 takes the rise from the highest point just before, 1 from the lowest
+    dip: float = 0.3  # 0 takes the rise from the highest point just before, 1 from the lowest
     release: float = 32.0  # a note ends this far below the loudest
     adaptation: float = 0.6  # 0 compares with the loudest note of all, 1 with the loudest nearby
     body: float = 0.11  # seconds after the onset over which a note's level is taken

@@ -30,10 +30,10 @@ class HitPicker:
     """A hit's rise is judged against the greatest rise of its drum nearby: the first three are the shares needed."""
 
     kick: float = 0.4
-    snare: float = 0.42
-    hi_hat: float = 0.12
-    spill: float = 0.0  # the share of a kick's rise that is taken off the snare's, which its beater resembles
-    freshness: float = 0.0  # the share of a drum's own part of the spectrum that must be new at a hit
+    snare: float = 0.32
+    hi_hat: float = 0.07
+    spill: float = 0.15  # the share of a kick's rise that is taken off the snare's, which its beater resembles
+    freshness: float = 0.3  # the share of a drum's own part of the spectrum that must be new at a hit
     rise: float = 0.03  # seconds
     apart: float = 0.06  # seconds between two hits of one drum, at least
     presence: float = 0.1  # a drum that never rises by this share of the loudest atom is only crosstalk
@@ -58,7 +58,7 @@ class HitPicker:
                 axis=1, initial=0
             )
         needed = {KICK: self.kick, SNARE: self.snare, HI_HAT: self.hi_hat}.get(lane.pitch, self.kick)
-        margin = np.minimum(strength / needed, _freshness(evidence, lane.atoms, frames, lag) / (self.freshness + 1e-9))
+        margin = np.minimum(strength / needed, _freshness(evidence, lane.atoms, frames, lag) / self.freshness)
         onsets = frames + peak_shift(share, frames) - lag / 2
         velocities = velocity_of(
             windows(amplitude, frames, 0, lag).max(axis=1, initial=0), max(float(amplitude.max()), 1e-9)
