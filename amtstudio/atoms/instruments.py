@@ -77,14 +77,21 @@ _ALIASES = {
 }
 
 
-def find_instrument(name: str) -> Instrument:
+def _instrument_called(name: str) -> Instrument | None:
     key = "-".join(name.lower().replace("_", " ").split())
-    try:
-        return INSTRUMENTS[_ALIASES.get(key, key)]
-    except KeyError:
-        raise SettingError(
-            f"There is no instrument {name.strip()!r}. The known ones are: {', '.join(INSTRUMENTS)}."
-        ) from None
+    return INSTRUMENTS.get(_ALIASES.get(key, key))
+
+
+def find_instrument(name: str) -> Instrument:
+    if (instrument := _instrument_called(name)) is None:
+        raise SettingError(f"There is no instrument {name.strip()!r}. The known ones are: {', '.join(INSTRUMENTS)}.")
+    return instrument
+
+
+def program_named(track: str) -> int:
+    """The General MIDI program that a track's name suggests, as `Violin 2` does; otherwise the piano."""
+    instrument = _instrument_called(track.rstrip("0123456789"))
+    return 0 if instrument is None else instrument.program
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,7 +32,7 @@ class Playback(QObject):
         self.muted_tracks: frozenset[str] = frozenset()
         self.other_notes: list[Note] | None = None  # played in place of the document's, when comparing
         self._original: tuple[object, Read | None] = (None, None)
-        self._said_no_sound = False
+        self._no_sound: str | None = None
         self._timer = QTimer(self, interval=30)
         self._timer.timeout.connect(self._tick)
         session.opened.connect(self._reset)
@@ -60,8 +60,9 @@ class Playback(QObject):
         if self.playing:
             self.player.pause()
         elif self._session.is_open:
-            self._said_no_sound = False
             self._attempt(self.player.play)
+            if self._no_sound is not None:
+                self._session.message.emit(Message(self._no_sound, "warning"))
         self.changed.emit()
 
     def seek(self, time: float) -> None:
@@ -87,17 +88,19 @@ class Playback(QObject):
         self.player.close()
 
     def _sound(self, make: Callable[[int], Floats]) -> None:
-        # Once is enough to hear that there is no sound; Play tries again.
-        if not self._said_no_sound:
+        # Once is enough to look for a device; Play tries again. A banner would move the panels under the mouse.
+        if self._no_sound is None:
             self._attempt(lambda: self.player.sound(make))
+        if self._no_sound is not None:
+            self._session.status.emit(self._no_sound)
 
     def _attempt(self, start: Callable[[], None]) -> None:
         try:
             start()
+            self._no_sound = None
             self._timer.start()
         except NoSoundError as error:
-            self._said_no_sound = True
-            self._session.message.emit(Message(str(error), "warning"))
+            self._no_sound = str(error)
 
     def _tick(self) -> None:
         was_playing = self.playing

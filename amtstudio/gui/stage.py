@@ -14,7 +14,7 @@ from amtstudio.gui.panels.view import View
 from amtstudio.gui.runs import Runs
 from amtstudio.gui.widgets.basics import column, holding, row
 
-_SIDE_SHARE = 0.25
+_SIDE_SHARE, _WIDE_SIDE_SHARE = 0.25, 0.33
 _SCROLL_STEPS = 1000  # a second
 
 
@@ -32,7 +32,7 @@ def splitter(orientation: Qt.Orientation, *parts: tuple[QWidget, int]) -> QSplit
 class Stage(QWidget):
     def __init__(self, view: View, runs: Runs) -> None:
         super().__init__()
-        self.view = view
+        self.view, self._side_share = view, _SIDE_SHARE
         self.overview, self.spectrogram = OverviewPanel(view), SpectrogramPanel(view)
         self.dictionary, self.activations, self.roll = (
             DictionaryPanel(view),
@@ -43,6 +43,8 @@ class Stage(QWidget):
             ConvergencePanel(view.session, runs, view.theme),
             WeightsPanel(view.session, view.theme),
         )
+        for panel in (self.overview, self.spectrogram):  # placing the playhead must not take the keys from the notes
+            panel.plot.setFocusProxy(self.roll.plot)
         self.scroll_bar = QScrollBar(Qt.Orientation.Horizontal)
         self.scroll_bar.setAccessibleName("Time")
         self.roll.body.addWidget(self.scroll_bar)
@@ -75,6 +77,10 @@ class Stage(QWidget):
         for widget in (self._corner, self._lower_left, self.dictionary, self.activations):
             widget.setVisible(shown)
 
+    def widen_dictionary(self, wide: bool) -> None:
+        self._side_share = _WIDE_SIDE_SHARE if wide else _SIDE_SHARE
+        self._fit()
+
     def resizeEvent(self, _: QResizeEvent) -> None:
         self._fit()
 
@@ -82,7 +88,7 @@ class Stage(QWidget):
         scale = self.view.theme.scale
         self.overview.setFixedHeight(round(58 * scale**0.7))
         for widget in (self._corner, self._lower_left, self.dictionary):
-            widget.setFixedWidth(round(max(_SIDE_SHARE * self.width(), 176 * scale)))
+            widget.setFixedWidth(round(max(self._side_share * self.width(), 176 * scale)))
 
     def _scroll(self, value: int) -> None:
         self.view.time.pan(value / _SCROLL_STEPS - self.view.time.low)

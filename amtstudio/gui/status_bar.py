@@ -62,7 +62,7 @@ class StatusBar(QStatusBar):
         ending = f"stopped after {done} iterations" if runs.was_stopped or runs.runner else f"{done} iterations"
         took = "" if runs.seconds is None else f" in {runs.seconds:.1f} s"
         tuning = f", A = {self._session.tuning:g} Hz" if "tuning" in document.result_settings.method.specs() else ""
-        stale = ". Press Transcribe to use the new settings." if document.is_stale else ""
+        stale = ". Press Transcribe to bring it up to date." if document.is_stale else ""
         return f"{document.result_settings.method.title}: {ending}{took}{tuning}{stale}"
 
 

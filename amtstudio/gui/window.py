@@ -37,13 +37,14 @@ class MainWindow(Shell):
         super().__init__(player or Player())
         session, theme, playback = self.session, self.theme, self.playback
         self.method_settings, self.note_settings = (MethodSettings(session, theme), NoteSettingsForm(session, theme))
-        self.beats, self.tracks = BeatSettings(session, playback), TrackList(session, playback, theme)
         self.export_choices = ExportChoices(session, playback, self.preferences)
+        self.beats = BeatSettings(session, playback, self.export_choices.on_grid)
+        self.tracks = TrackList(session, playback, theme)
         self.add_section("Notes", self.note_settings)
+        self.add_section("Tracks", self.tracks, expanded=False)
         self.add_section("Method", self.method_settings, self.method_settings.reset)
         self.add_section("Beats", self.beats)
         self.add_section("Export", self.export_choices, expanded=False)
-        self.add_section("Tracks", self.tracks, expanded=False)
 
         self.files, self.running, self.transport = (FileCommands(self), RunCommands(self), TransportCommands(self))
         self.editing, self.viewing, self.help = EditCommands(self), ViewCommands(self), HelpCommands(self)
@@ -63,6 +64,7 @@ class MainWindow(Shell):
         )
         for panel in (self.explain.moment, self.atoms.inspector.spectrum):
             self.exports.offer_picture_of(panel)
+        self.side_changed.connect(lambda: self.stage.widen_dictionary(self.side_page is self.atoms))
         SpaceKey(self)
 
         self._make_menus()
@@ -101,7 +103,7 @@ class MainWindow(Shell):
             "&View": [
                 viewing.zoom_in, viewing.zoom_out, viewing.zoom_all, None, viewing.settings, viewing.workings,
                 *viewing.pages.values(), None, viewing.grid, viewing.faint, viewing.follow, None,
-                viewing.dark, viewing.present,
+                viewing.dark, viewing.present, viewing.full_screen,
             ],
             "&Lessons": self.lesson.menu_entries,
             "&Help": [self.help.shortcuts, self.help.about],
@@ -164,8 +166,8 @@ class MainWindow(Shell):
 
     def _show_tracks_if_several(self) -> None:
         count = len(self.session.document.tracks)
-        if count > 1 >= self._track_count:
-            self.sections["Tracks"].expand()
+        if (count > 1) != (self._track_count > 1):
+            self.sections["Tracks"].expand(count > 1)
         self._track_count = count
 
     def _restore_layout(self) -> None:

@@ -32,7 +32,7 @@ _WARM_UP = 3
 class Auto(PitchedMethod):
     name = "auto"
     title = "Automatic"
-    summary = "The most accurate for any instrument or voice, with nothing to set"
+    summary = "The most accurate, for any instrument or voice"
     presets: ClassVar = {
         "any": {},
         "piano": {"min_length": 30},

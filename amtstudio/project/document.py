@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from amtstudio.atoms.dictionary import Dictionary
+from amtstudio.atoms.instruments import program_named
 from amtstudio.atoms.labels import Label, Origin
 from amtstudio.audio.recording import Recording
 from amtstudio.core.note import Note, Region, Track
@@ -21,6 +22,9 @@ from amtstudio.notes.pickers.base import Picked
 from amtstudio.project.history import History
 from amtstudio.project.resume import continuation, kept_atoms
 from amtstudio.project.work import AtomWork, Work
+
+# Audio whose length differs by more seconds than this is another recording.
+SAME_LENGTH = 0.25
 
 
 @dataclass(frozen=True)
@@ -87,8 +91,11 @@ class Document:
 
     @property
     def is_stale(self) -> bool:
-        """Whether the settings ask for another run than the one that is shown."""
-        return self.result is None or self.settings.method != self.result_settings.method
+        """Whether the settings, or a wider region, ask for another run than the one that is shown."""
+        if self.result is None or self.settings.method != self.result_settings.method:
+            return True
+        wanted, done = self.region or Region(0.0, self.source.duration), self.result.spectrogram.region
+        return wanted.start < done.start or wanted.end > done.end + SAME_LENGTH
 
     @property
     def modified(self) -> bool:
@@ -159,9 +166,11 @@ class Document:
         settings, labels, known = self.settings.notes, self.sounding_labels, self.detection
         if self.evidence is None:
             return Detection(settings, labels, Picked([], []))
-        finder = self.finder_settings.finder
         current = known is not None and (known.settings, known.labels) == (settings, labels)
-        if known is not None and current and not (known.draft and (final or finder.is_ready(self.evidence, labels))):
+        if known is not None and current and not known.draft:
+            return known
+        finder = self.finder_settings.finder
+        if known is not None and current and not (final or finder.is_ready(self.evidence, labels)):
             return known
         draft = self.accepts_drafts and not final and not finder.is_ready(self.evidence, labels)
         self.detection = Detection(settings, labels, finder.find(self.evidence, labels, draft=draft), draft)
@@ -191,7 +200,10 @@ class Document:
         """Those that the atoms' labels name, then any that only the user's own notes are on."""
         programs = {**dict(self.result.tracks if self.result else ()), **self.work.programs}
         named = [label.track_name for label in self.labels if label.pitch is not None]
-        return [Track(name, programs.get(name, 0)) for name in dict.fromkeys([*named, *self.work.edits.tracks])]
+        return [
+            Track(name, programs.get(name, program_named(name)))
+            for name in dict.fromkeys([*named, *self.work.edits.tracks])
+        ]
 
     def rename_track(self, old: str, new: str) -> None:
         atoms = {

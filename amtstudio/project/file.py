@@ -20,7 +20,7 @@ from amtstudio.methods.settings import Settings
 from amtstudio.notes.edits import Edits
 from amtstudio.notes.grid import Grid
 from amtstudio.notes.pickers.base import Picked
-from amtstudio.project.document import Detection, Document, Source
+from amtstudio.project.document import SAME_LENGTH, Detection, Document, Source
 from amtstudio.project.history import History
 from amtstudio.project.work import AtomWork, Work
 from amtstudio.spectra.spectrogram import Spectrogram
@@ -29,8 +29,6 @@ SUFFIX = ".amtproj"
 FORMAT = ArchiveFormat("project", version=1, max_bytes=2048 * 2**20)
 _MARKS = ("locked", "muted", "deleted", "reseeded")
 _LATEST_TIME = 2 * MAX_HOURS * 3600
-# Audio whose length differs by more than this is another recording.
-_SAME_LENGTH = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +116,7 @@ def load_project(path: Path) -> Document:
 def read_audio_of(source: Source, path: Path) -> Recording:
     """A project's recording, from wherever it is now."""
     recording = load_audio(path, channel=source.channel)
-    if abs(recording.duration - source.duration) > _SAME_LENGTH:
+    if abs(recording.duration - source.duration) > SAME_LENGTH:
         lengths = f"it lasts {recording.duration:.1f} s, not {source.duration:.1f} s"
         raise FileError(f"{path.name} is not this project's recording: {lengths}.")
     return recording

@@ -61,7 +61,6 @@ def test_draw_split_merge_and_change_track(phrase):
         return [note for note in phrase.document.notes if note.pitch == 70]
 
     phrase.click_at(phrase.window.stage.overview, 2.3, 0)
-    phrase.roll.plot.setFocus()
     phrase.press("S")
     assert [note[:2] for note in drawn()] == [pytest.approx((2.0, 2.3), abs=0.02), pytest.approx((2.3, 3.0), abs=0.02)]
     phrase.press("M")
@@ -120,8 +119,7 @@ def test_the_grid_can_be_typed_halved_given_a_metre_and_dragged(phrase):
     top = phrase.roll.keys.high - 0.3
     phrase.drag(phrase.roll, (second, top), (second + 0.2, top))
     assert phrase.document.grid.beats[1] == pytest.approx(second + 0.2, abs=0.02)
-    phrase.window.sections["Export"].expand()
-    phrase.click("With bars and tempo")
+    assert phrase.window.export_choices.on_grid.isChecked()
     downbeats = pretty_midi.PrettyMIDI(str(phrase.export())).get_downbeats()
     assert downbeats[1] == pytest.approx(second + 0.2, abs=0.02)
     phrase.press("Ctrl+Z")

@@ -136,6 +136,8 @@ def test_only_the_selected_region_is_transcribed(phrase):
     phrase.click("Transcribe")
     phrase.wait()
     sounds.assert_same_notes(phrase.document.notes, sounds.PHRASE[3:6])
+    phrase.click("Clear the region")
+    assert "Press Transcribe" in phrase.window.status.state.text()
 
 
 def test_the_form_sets_parameters_and_resets_them(phrase):
@@ -288,7 +290,7 @@ def test_layout_and_settings_persist(phrase, make_user):
 def test_nothing_is_clipped_at_1280_by_720(phrase, page, presenting):
     phrase.click(page)
     if presenting:
-        phrase.press("F11")
+        phrase.press("Ctrl+Shift+P")
     phrase.qtbot.wait(50)
     window = phrase.window
     assert (window.width(), window.height(), window.theme.dark) == (1280, 720, not presenting)

@@ -38,7 +38,7 @@ class HelpCommands(QObject):
             (
                 entry.iconText(),
                 [
-                    (_keys(each), each.text().replace("&", "").rstrip("…"))
+                    (_keys(each), each.text().replace("&", "").rstrip("…").split(":")[0])
                     for each in _commands(menu)
                     if each.shortcuts()
                 ],

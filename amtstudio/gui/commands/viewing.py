@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
@@ -31,9 +31,15 @@ class ViewCommands(QObject):
             shell,
             "P&resentation Mode",
             self._present,
-            "F11",
+            "Ctrl+Shift+P",
             tip="Large type and thick lines, for a projector",
             checkable=True,
+        )
+        self.full_screen = action(
+            shell,
+            "F&ull Screen",
+            lambda: shell.setWindowState(shell.windowState() ^ Qt.WindowState.WindowFullScreen),
+            "F11",
         )
         shell.side_changed.connect(self._update_pages)
 

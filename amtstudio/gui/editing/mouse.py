@@ -101,6 +101,8 @@ class RollMouse(QObject):
         playback = self._shell.playback
         if at.pixel.x() < 0:  # on the keyboard
             playback.hear_note(self._commands.new_note(0.0, *self._roll.lane_at(at.y)))
+        elif at.pixel.y() > self._roll.plot.frame.height:  # on the time axis
+            playback.seek(at.x)
         elif note := self._note_at(at):
             self._session.select_notes(self._session.selected_notes ^ {note} if at.shift or at.control else {note})
             playback.hear_note(note)

@@ -99,6 +99,10 @@ class ConvergencePanel(Panel):
         self.plot.box.setRange(
             xRange=(0.5, total + 0.5), yRange=(values.min() - 0.08 * reach, values.min() + 1.15 * reach), padding=0
         )
+        shown_result = self._session.document.result
+        self.heading.setText(
+            f"Iteration {shown_result.progress.iteration}" if shown_result and self._runs.replaying else self.title
+        )
         self._marks.redraw()
 
     def _update_controls(self) -> None:
@@ -124,7 +128,8 @@ class ConvergencePanel(Panel):
                 painter.drawLine(QLineF(x, 0, x, frame.height))
             painter.setPen(QColor(colours.muted))
             x = min(x + 3, frame.width - painter.fontMetrics().horizontalAdvance(phase) - 2)
-            painter.drawText(QRectF(x, index * line, frame.width, line), phase)
+            if frame.height > 5 * line:
+                painter.drawText(QRectF(x, index * line, frame.width, line), phase)
             first += len(list(steps))
         for curve, name, colour in ((self.fit, "fit", colours.accent), (self.penalty, "penalty", colours.tracks[1])):
             xs, ys = curve.getData()

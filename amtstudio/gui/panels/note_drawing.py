@@ -1,6 +1,7 @@
 """Notes as arrays, for drawing tens of thousands at once and finding the one under the mouse."""
 
 from collections.abc import Collection, Mapping, Sequence
+from operator import itemgetter
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -18,19 +19,23 @@ class NoteArrays:
         """`drum_rows` gives each drum's centre and height on the pitch axis; other drums are left out."""
         drum_rows = drum_rows or {}
         self.notes: Sequence[Note] = [note for note in notes if not note.drum or note.pitch in drum_rows]
-        onsets, offsets, pitches, velocities, tracks, drums, _ = (
-            zip(*self.notes, strict=True) if self.notes else [()] * 7
+
+        def column(field: str, kind: type) -> np.ndarray:
+            return np.fromiter(map(itemgetter(Note._fields.index(field)), self.notes), kind, len(self.notes))
+
+        self.onsets, self.offsets, self.velocities = (
+            column("onset", float),
+            column("offset", float),
+            column("velocity", int),
         )
-        self.onsets, self.offsets, self.rows = (np.array(column, float) for column in (onsets, offsets, pitches))
-        self.velocities, self.heights = np.array(velocities, int), np.ones(len(self.notes))
+        self.rows, self.heights = column("pitch", float), np.ones(len(self.notes))
+        tracks = [note.track for note in self.notes]
         self.track_names = list(dict.fromkeys(tracks))
-        self.tracks: Ints = np.array(
-            list(map({name: index for index, name in enumerate(self.track_names)}.__getitem__, tracks)), int
-        )
-        self.drums = np.array(drums, bool)
+        numbers = {name: index for index, name in enumerate(self.track_names)}
+        self.tracks: Ints = np.fromiter(map(numbers.__getitem__, tracks), int, len(tracks))
+        drums = np.where(column("drum", bool), self.rows, -1) if drum_rows else None
         for drum, (centre, height) in drum_rows.items():
-            chosen = self.drums & (np.array(pitches) == drum)
-            self.rows[chosen], self.heights[chosen] = centre, height
+            self.rows[drums == drum], self.heights[drums == drum] = centre, height
 
     def within(self, left: float, right: float, bottom: float, top: float) -> Bools:
         return (
@@ -50,22 +55,24 @@ class NoteArrays:
     def draw(
         self, painter: QPainter, frame: Frame, fill: QColor | None, pen: QPen | None = None, chosen: Bools | None = None
     ) -> None:
-        shown = self.within(*frame[:4]) if chosen is None else chosen & self.within(*frame[:4])
+        shown = np.flatnonzero(self.within(*frame[:4]) if chosen is None else chosen & self.within(*frame[:4]))
         painter.setBrush(Qt.BrushStyle.NoBrush if fill is None else fill)
         painter.setPen(Qt.PenStyle.NoPen if pen is None else pen)
         draw_rectangles(painter, *self._rectangles(frame, shown))
 
     def draw_by_track(self, painter: QPainter, frame: Frame, colours: Mapping[str, QColor], background: QColor) -> None:
         """Louder notes are fuller in colour."""
-        shades = np.clip(self.velocities * _VELOCITY_SHADES // 112, 0, _VELOCITY_SHADES - 1)
-        for index, name in enumerate(self.track_names):
-            for shade in range(_VELOCITY_SHADES):
-                colour = _mixed(
-                    background, colours.get(name, QColor("grey")), 0.45 + 0.55 * shade / (_VELOCITY_SHADES - 1)
-                )
-                self.draw(painter, frame, colour, chosen=(self.tracks == index) & (shades == shade))
+        shown = np.flatnonzero(self.within(*frame[:4]))
+        shades = np.clip(self.velocities[shown] * _VELOCITY_SHADES // 112, 0, _VELOCITY_SHADES - 1)
+        kinds = self.tracks[shown] * _VELOCITY_SHADES + shades
+        painter.setPen(Qt.PenStyle.NoPen)
+        for kind in np.unique(kinds).tolist():
+            track, shade = divmod(kind, _VELOCITY_SHADES)
+            colour = colours.get(self.track_names[track], QColor("grey"))
+            painter.setBrush(_mixed(background, colour, 0.45 + 0.55 * shade / (_VELOCITY_SHADES - 1)))
+            draw_rectangles(painter, *self._rectangles(frame, shown[kinds == kind]))
 
-    def _rectangles(self, frame: Frame, shown: Bools) -> tuple[Floats, ...]:
+    def _rectangles(self, frame: Frame, shown: Ints) -> tuple[Floats, ...]:
         left = np.rint(np.maximum(frame.x(self.onsets[shown]), -4))
         width = np.rint(np.minimum(frame.x(self.offsets[shown]), frame.width + 4)) - left
         top, bottom = (np.rint(frame.y(self.rows[shown] + side * self.heights[shown] / 2)) for side in (1, -1))

@@ -154,7 +154,7 @@ class PianoRollPanel(TimePanel):
         }
         low, high = min(pitches, default=54), max(pitches, default=72)
         margin = max(2, (_FEWEST_ROWS - high + low) // 2)
-        low, high = max(low - margin, 0), min(high + margin, 127)
+        low, high = max(low - margin, 0), min(high + margin + (high - low) // 16, 127)  # clear of the bar numbers
         if (
             self._fitted is not None
             and not drums
@@ -252,5 +252,6 @@ class PianoRollPanel(TimePanel):
             if label.track_name in notes.track_names:
                 row = label.note if label.drum is None else self.drum_rows.get(label.drum, (-99.0,))[0]
                 lit |= (notes.rows == row) & (notes.tracks == notes.track_names.index(label.track_name))
-        notes.draw(painter, frame, QColor(colours.good), self.theme.pen(colours.text), lit)
+        # When comparing, the fill says whether a note is right.
+        notes.draw(painter, frame, None if self.comparing else QColor(colours.text), self.theme.pen(colours.text), lit)
         self._selected.draw(painter, frame, QColor(colours.highlight), self.theme.pen(colours.text))

@@ -3,8 +3,9 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QLineF
-from PySide6.QtGui import QAction, QPainter
+from PySide6.QtCore import QLineF, Qt
+from PySide6.QtGui import QAction, QBrush, QColor, QPainter
+from PySide6.QtWidgets import QCheckBox
 
 from amtstudio.core.pitch import HIGHEST_KEY, LOWEST_KEY, note_name
 from amtstudio.gui.panels.axes import PitchAxis, clock
@@ -15,7 +16,7 @@ from amtstudio.gui.panels.plot import Pointer, menu_item
 from amtstudio.gui.panels.timed import TimePanel
 from amtstudio.gui.panels.view import View
 from amtstudio.gui.theme import translucent
-from amtstudio.gui.widgets.basics import Choice, action, tool_button
+from amtstudio.gui.widgets.basics import Choice, tooltip
 from amtstudio.methods.prior_subspace import PriorSubspace
 from amtstudio.methods.settings import Settings
 
@@ -34,10 +35,10 @@ class SpectrogramPanel(TimePanel):
         self.showing = Choice(
             ("Recording", "Reconstruction", "Residual"), name="What the spectrogram shows", characters=12
         )
-        self.with_notes = action(
-            self, "Notes", self._redraw_notes, tip="Outline the notes over the spectrogram", checkable=True
-        )
-        self.controls.addWidget(tool_button(self.with_notes))
+        self.with_notes = QCheckBox("Show notes ")
+        self.with_notes.setToolTip(tooltip("Outline the notes over the spectrogram"))
+        self.with_notes.toggled.connect(self._redraw_notes)
+        self.controls.addWidget(self.with_notes)
         self.controls.addWidget(self.showing)
         self._image, self._notes = (self.plot.add_layer(self._draw_image), self.plot.add_layer(self._draw_notes))
         self._arrays: NoteArrays | None = None
@@ -74,6 +75,12 @@ class SpectrogramPanel(TimePanel):
     def _draw_image(self, painter: QPainter, frame: Frame) -> None:
         if (evidence := self.session.document.evidence) is not None:
             draw_picture(painter, frame, SpectrogramPicture(evidence, VIEWS[self.showing.currentIndex()]), self.theme)
+            start, end = evidence.spectrogram.region
+            painter.setPen(QColor(self.theme.colours.muted))
+            for band in (frame.band(0, start), frame.band(end, self.session.document.source.duration)):
+                painter.fillRect(band, QBrush(QColor(self.theme.colours.border), Qt.BrushStyle.BDiagPattern))
+                if band.width() > painter.fontMetrics().horizontalAdvance("not transcribed"):
+                    painter.drawText(band, Qt.AlignmentFlag.AlignCenter, "not transcribed")
 
     def _draw_notes(self, painter: QPainter, frame: Frame) -> None:
         colours, selected = self.theme.colours, self.session.selected_notes

@@ -16,7 +16,7 @@ _SIGNATURES = ("2/4", "3/4", "4/4", "5/4", "6/4", "7/4", "6/8", "9/8", "12/8")
 
 
 class BeatSettings(QWidget):
-    def __init__(self, session: Session, playback: Playback) -> None:
+    def __init__(self, session: Session, playback: Playback, on_grid: QWidget) -> None:
         super().__init__()
         self._session, self._playback = session, playback
         self._taps: list[float] = []
@@ -36,7 +36,7 @@ class BeatSettings(QWidget):
         self.forget = button("Reset", self._forget, "Go back to the estimated beats")
         top = row(self.tempo, self.metre)
         top.setStretch(0, 1)
-        layout = column(top, row(self.tap, self.halve, self.double), row(self.downbeat, self.forget))
+        layout = column(top, row(self.tap, self.halve, self.double), row(self.downbeat, self.forget), on_grid)
         layout.setContentsMargins(4, 0, 4, 0)
         self.setLayout(layout)
         self.tempo.valueChanged.connect(self._set_tempo)

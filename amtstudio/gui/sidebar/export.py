@@ -17,7 +17,8 @@ class ExportChoices(QWidget):
     def __init__(self, session: Session, playback: Playback, preferences: Preferences) -> None:
         super().__init__()
         self._session, self._playback = session, playback
-        self.on_grid = QCheckBox("With bars and tempo")
+        self._edited = False
+        self.on_grid = QCheckBox("Export with bars and tempo")  # shown under Beats, where it is looked for
         self.on_grid.setToolTip(
             tooltip("Write a tempo map under which the notes fall on the beats. No note moves in time.")
         )
@@ -28,7 +29,6 @@ class ExportChoices(QWidget):
         layout.setContentsMargins(4, 0, 4, 0)
         layout.setVerticalSpacing(4)
         layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        layout.addRow(self.on_grid)
         for title, widget in (("Quantise", self.quantise), ("Strength", self.strength), ("Include", self.scope)):
             layout.addRow(title, widget)
         self.strength.setValue(100)
@@ -36,7 +36,14 @@ class ExportChoices(QWidget):
         self.on_grid.setChecked(preferences.get("export_on_grid", False))
         self.on_grid.toggled.connect(lambda on: preferences.set("export_on_grid", on))
         self.quantise.currentIndexChanged.connect(lambda index: self.strength.setEnabled(index > 0))
+        session.grid_changed.connect(self._follow_grid)
         session.opened.connect(lambda: self.scope.setCurrentIndex(0))
+
+    def _follow_grid(self) -> None:
+        """Someone who has corrected the beats means to export them."""
+        edited, self._edited = self._edited, self._session.document.work.grid is not None
+        if self._edited and not edited:
+            self.on_grid.setChecked(True)
 
     def options(self) -> ExportOptions:
         _, selected, audible = (self.scope.currentText() == each for each in SCOPES)

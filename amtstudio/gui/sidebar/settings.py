@@ -54,6 +54,7 @@ class MethodSettings(QWidget):
             self._holder.addWidget(self.form)
             self._summary.setText(f"{method.summary}.")
         self.form.show_values(method.values())
+        self.reset.setVisible(method != type(method)())
         names = list(method.presets) if {} in method.presets.values() else ["default", *method.presets]
         level = replace(settings, notes=replace(settings.notes, sensitivity=NoteSettings().sensitivity))
         current = next((name for name in names if self._preset(name) == level), _CUSTOM)

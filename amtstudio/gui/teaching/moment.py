@@ -12,7 +12,7 @@ from amtstudio.gui.panels.plot import Panel, Plot, Pointer
 from amtstudio.gui.shell import Shell
 
 _NAMED_LAYERS = 6
-_SMALLEST_SHARE = 0.02
+_SMALLEST_SHARE = 0.015
 
 
 class MomentPanel(Panel):
@@ -24,6 +24,7 @@ class MomentPanel(Panel):
         plot = Plot(shell.theme, NamedAxis("left", lambda _: ""), PitchAxis("bottom"), self._span, left_letters=0.3)
         super().__init__("Moment", explanation, plot, ("Frequency (as a note)", "Magnitude"))
         self.time = 0.0
+        self._tracks: dict[str, str] = {}
         self.stack: list[tuple[str, np.ndarray]] = []  # each name, with the sum up to and including it
         self._layers = [pg.PlotCurveItem(fillLevel=0, pen=None, antialias=True) for _ in range(_NAMED_LAYERS + 1)]
         self._recorded = pg.PlotCurveItem(antialias=True)
@@ -36,6 +37,7 @@ class MomentPanel(Panel):
         for panel in (stage.overview, stage.spectrogram, stage.activations, stage.roll):
             panel.plot.hovered.connect(self._point)
         shell.playback.moved.connect(self.show_time)
+        shell.session.result_changed.connect(self._go_to_loudest)
         for signal in (shell.session.atoms_changed, shell.theme.changed):
             signal.connect(self._update)
 
@@ -53,8 +55,22 @@ class MomentPanel(Panel):
         if at is not None:
             self.show_time(at.x)
 
-    def _colour(self, index: int) -> str:
-        return self.theme.colours.border if self.stack[index][0] == "others" else self.theme.track_colour(index)
+    def _colour(self, index: int) -> QColor:
+        """With several tracks, a shade of the track's own colour."""
+        name, tracks = self.stack[index][0], [track.name for track in self._shell.session.document.tracks]
+        track = self._tracks.get(name)
+        if name == "others":
+            return QColor(self.theme.colours.border)
+        if len(tracks) < 2:
+            return QColor(self.theme.track_colour(index))
+        earlier = sum(self._tracks.get(each) == track for each, _ in self.stack[:index])
+        colour = self.theme.track_colour(tracks.index(track)) if track in tracks else self.theme.colours.muted
+        return QColor(colour).darker(100 + 30 * earlier)
+
+    def _go_to_loudest(self) -> None:
+        if (result := self._shell.session.document.result) is not None and self.time == 0:
+            frames = result.spectrogram.values[:, :2000]
+            self.show_time(float(result.spectrogram.time_at(float(frames.sum(axis=0).argmax()))))
 
     def _update(self) -> None:
         document = self._shell.session.document
@@ -66,12 +82,15 @@ class MomentPanel(Panel):
             result.dictionary.atoms * result.activations[:, frame],
             [f"{label} {label.track}".strip() for label in document.labels],
         )
+        self._tracks = {
+            name: label.track_name for name, label in zip(names, document.labels, strict=True) if label.pitch
+        }
         sizes: dict[str, float] = {}
         for name, size in zip(names, parts.sum(axis=0).tolist(), strict=True):
             sizes[name] = sizes.get(name, 0.0) + size
         strongest = sorted(sizes, key=sizes.__getitem__, reverse=True)[:_NAMED_LAYERS]
         total, self.stack = np.zeros(len(parts)), []
-        for name in (name for name in strongest if sizes[name] > _SMALLEST_SHARE * parts.sum()):
+        for name in (name for name in strongest if sizes[name] > _SMALLEST_SHARE * max(parts.sum(), 0.1 * len(parts))):
             total = total + parts[:, [each == name for each in names]].sum(axis=1)
             self.stack.append((name, total))
         self.stack.append(("others", parts.sum(axis=1)))
@@ -83,7 +102,7 @@ class MomentPanel(Panel):
         for index, curve in enumerate(self._layers):
             curve.setVisible(index < len(self.stack))
             if index < len(self.stack):
-                curve.setData(pitches, self.stack[index][1], brush=QColor(self._colour(index)))
+                curve.setData(pitches, self.stack[index][1], brush=self._colour(index))
         self._recorded.setData(pitches, recorded, pen=self.theme.pen(self.theme.colours.text))
         self._span.set_bounds(*self._shell.view.pitch.bounds)
         self.plot.box.setYRange(0, 1.08 * max(float(recorded.max()), float(self.stack[-1][1].max()), 1.0), padding=0)
@@ -93,6 +112,9 @@ class MomentPanel(Panel):
     def _draw_legend(self, painter: QPainter, frame: Frame) -> None:
         painter.setFont(self.theme.small_font())
         line = painter.fontMetrics().height()
-        for index, (name, _) in enumerate(self.stack):
-            painter.setPen(QColor(self.theme.colours.muted if name == "others" else self._colour(index)))
-            painter.drawText(QRectF(0, 2 + index * line, frame.width - 4, line), Qt.AlignmentFlag.AlignRight, name)
+        named = [(name, self._colour(index)) for index, (name, _) in enumerate(self.stack[:-1])]
+        for index, (name, colour) in enumerate(
+            [("recording", QColor(self.theme.colours.text)), *named][: int(frame.height // line)]
+        ):
+            painter.setPen(colour)
+            painter.drawText(QRectF(0, index * line, frame.width - 4, line), Qt.AlignmentFlag.AlignRight, name)

@@ -25,7 +25,7 @@ class AtomsPage(QWidget):
         self.table = AtomTable(shell)
         self.commands = commands = AtomCommands(shell, self.table)
         self.inspector = Inspector(shell, commands)
-        self.pitch = QLineEdit(placeholderText="F#3")
+        self.pitch = QLineEdit(placeholderText="pitch")
         self.pitch.setAccessibleName("Pitch")
         self.pitch.setToolTip(
             tooltip("Type a pitch, such as F#3, Gb3 or 54, and press Enter. Typing in the table comes here.")
@@ -94,7 +94,8 @@ class AtomsPage(QWidget):
             self.table.setFocus()
 
     def _offer_labelling(self) -> None:
-        if waiting := self.commands.waiting():
+        result = self._session.document.result
+        if result is not None and not result.spectrogram.silent and (waiting := self.commands.waiting()):
             self._open()
             self._session.select_atoms(waiting[:1])
 

@@ -24,7 +24,7 @@ from amtstudio.gui.widgets.basics import tooltip
 from amtstudio.notes.evidence import Evidence
 
 Index = QModelIndex | QPersistentModelIndex
-COLUMNS = ("Atom", "Label", "Sure", "Energy", "Track")
+COLUMNS = ("#", "Label", "Sure", "Energy", "Remarks")
 ATOM, LABEL, CONFIDENCE, ENERGY, REMARKS = range(len(COLUMNS))
 _ORIGINS = {
     Origin.USER: "You set this label.",
@@ -46,7 +46,11 @@ def energies(evidence: Evidence) -> Floats:
 
 def describe(label: Label) -> str:
     """A suggestion is a question, and the user's own label has a tick."""
-    text = f"{label} {label.cents:+.0f}¢" if label.note is not None and label.cents else str(label)
+    text = (
+        f"{label} {label.cents:+.0f}¢"
+        if label.note is not None and label.cents and label.origin is Origin.SUGGESTED
+        else str(label)
+    )
     return {Origin.SUGGESTED: f"{text} ?", Origin.USER: f"{text} ✓" if label.kind is not Kind.UNDECIDED else text}.get(
         label.origin, text
     )
@@ -96,9 +100,13 @@ class AtomModel(QAbstractTableModel):
         label = self._labels[atom]
         if role == roles.DisplayRole:
             sure = f"{label.confidence:.0%}" if label.origin is Origin.SUGGESTED else ""
-            return (str(atom + 1), describe(label), sure, f"{self._energies[atom]:.0f} dB", self._remarks(atom))[
-                index.column()
-            ]
+            return (
+                str(atom + 1),
+                describe(label),
+                sure,
+                f"{max(round(float(self._energies[atom])), -99)} dB",
+                self._remarks(atom),
+            )[index.column()]
         if role == roles.FontRole and index.column() == LABEL:
             font = QFont()
             font.setItalic(label.origin is Origin.SUGGESTED)
@@ -194,8 +202,8 @@ class AtomTable(QTableView):
         metrics = QFontMetrics(QApplication.font())
         self.verticalHeader().setMinimumSectionSize(1)
         self.verticalHeader().setDefaultSectionSize(metrics.height() + 5)
-        for column, sample in enumerate(("Atom ", "unpitched ✓", "100% ", "Energy ")):
-            self.setColumnWidth(column, metrics.horizontalAdvance(sample) + 12)
+        for column, sample in enumerate(("000", "unpitched ✓  ", "100%", "Energy ")):
+            self.setColumnWidth(column, metrics.horizontalAdvance(sample) + 10)
 
     def _take_selection(self) -> None:
         if not self._syncing:

@@ -1,7 +1,6 @@
 """What the pickers share."""
 
 from collections.abc import Sequence
-from itertools import repeat
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -54,28 +53,34 @@ def logistic(values: Floats) -> Floats:
     return 0.5 + 0.5 * np.tanh(values / 2)
 
 
-def lane_notes(evidence: Evidence, lane: Lane, found: Candidates, chosen: Bools | slice = slice(None)) -> list[Note]:
-    start, end = evidence.spectrogram.region
-    onsets, offsets = (
-        np.clip(evidence.spectrogram.time_at(frames[chosen].astype(float)), start, end).round(4).tolist()
-        for frames in (found.onsets, found.offsets)
+def notes_of(evidence: Evidence, found: Sequence[tuple[Lane, Candidates]], at_least: float = 0.0) -> list[Note]:
+    """The candidates of at least this confidence. All lanes go together, since a slider waits on this."""
+    if not found:
+        return []
+    onsets, offsets, velocities, confidences = (
+        np.concatenate(each) for each in zip(*(pair[1] for pair in found), strict=True)
     )
-    velocities = np.clip(np.rint(found.velocities[chosen]), 1, 127).astype(int).tolist()
-    confidences = np.minimum(found.confidences[chosen].astype(float).round(3), _SUREST).tolist()
-    constant = repeat(lane.track), repeat(lane.drum)
-    return list(map(Note, onsets, offsets, repeat(lane.pitch), velocities, *constant, confidences))
+    chosen = np.flatnonzero(confidences >= at_least)
+    lanes = np.repeat(np.arange(len(found)), [len(candidates.onsets) for _, candidates in found])[chosen]
+    times = np.clip(
+        evidence.spectrogram.time_at(np.array([onsets[chosen], offsets[chosen]], float)), *evidence.spectrogram.region
+    )
+    columns = (
+        *times.round(4).tolist(),
+        np.clip(np.rint(velocities[chosen]), 1, 127).astype(int).tolist(),
+        np.minimum(confidences[chosen].astype(float).round(3), _SUREST).tolist(),
+        [found[index][0] for index in lanes.tolist()],
+    )
+    return [
+        Note(onset, offset, lane.pitch, velocity, lane.track, lane.drum, confidence)
+        for onset, offset, velocity, confidence, lane in zip(*columns, strict=True)
+    ]
 
 
 def pick_by_confidence(evidence: Evidence, found: Sequence[tuple[Lane, Candidates]], sensitivity: float) -> Picked:
     threshold = confidence_threshold(sensitivity)
-    picked = Picked([], [])
-    for lane, candidates in found:
-        if len(candidates.confidences) and candidates.confidences.max() >= FAINT_SHARE * threshold:
-            accepted = candidates.confidences >= threshold
-            faint = ~accepted & (candidates.confidences >= FAINT_SHARE * threshold)
-            picked.notes.extend(lane_notes(evidence, lane, candidates, accepted))
-            picked.faint.extend(lane_notes(evidence, lane, candidates, faint))
-    return picked
+    notes = notes_of(evidence, found, FAINT_SHARE * threshold)
+    return Picked([n for n in notes if n.confidence >= threshold], [n for n in notes if n.confidence < threshold])
 
 
 def windows(values: Floats, frames: Ints, first: int, last: int) -> Floats:

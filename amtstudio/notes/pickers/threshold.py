@@ -8,7 +8,7 @@ import numpy as np
 from amtstudio.atoms.labels import Label
 from amtstudio.core.arrays import true_runs
 from amtstudio.notes.evidence import Evidence, lanes_of
-from amtstudio.notes.pickers.base import Candidates, Picked, from_decibels, lane_notes, logistic, velocity_of
+from amtstudio.notes.pickers.base import Candidates, Picked, from_decibels, logistic, notes_of, velocity_of
 
 DECIBELS_PER_SENSITIVITY = 0.3
 
@@ -20,7 +20,7 @@ class ThresholdPicker:
 
     def pick(self, evidence: Evidence, labels: Sequence[Label], sensitivity: float) -> Picked:
         depth = self.depth + DECIBELS_PER_SENSITIVITY * (sensitivity - 50)
-        lanes, notes = [lane for lane in lanes_of(labels) if not lane.drum], []
+        lanes, found = [lane for lane in lanes_of(labels) if not lane.drum], []
         loudest = dict.fromkeys((lane.track for lane in lanes), 0.0 if self.by_track else evidence.loudest)
         for lane in lanes if self.by_track else ():
             loudest[lane.track] = max(loudest[lane.track], float(evidence.amplitude(lane.atoms).max()))
@@ -30,6 +30,6 @@ class ThresholdPicker:
             if len(starts):
                 peaks = np.maximum.reduceat(amplitude, starts)
                 confidences = logistic(2 * np.log(peaks / threshold))
-                found = Candidates(starts - 0.5, ends - 0.5, velocity_of(peaks, evidence.loudest), confidences)
-                notes += lane_notes(evidence, lane, found)
-        return Picked(notes, [])
+                velocities = velocity_of(peaks, evidence.loudest)
+                found.append((lane, Candidates(starts - 0.5, ends - 0.5, velocities, confidences)))
+        return Picked(notes_of(evidence, found), [])
