@@ -3,15 +3,18 @@
 import struct
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
 from amtstudio.core.arrays import Floats
+from amtstudio.core.parallel import checkpoint
 
 _CHUNK = 2**16
+# A stream that seems longer than this is measured, so that one past the limit is refused before it is decoded.
+_WORTH_COUNTING_SECONDS = 3600
 _CUT_OFF = "is cut off before its end"
 _DAMAGED = "is damaged or cut off"
 _NOT_AUDIO = "it is not audio or video in a known format"
@@ -130,14 +133,8 @@ class _FfmpegReader(Reader):
         import av
 
         self.damage = _CUT_OFF if _is_cut_off(self.path) else ""
-        options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
         try:
-            with (
-                self.path.open("rb") as file,
-                av.open(
-                    _Unnamed(file), "r", options=options, io_open=_refuse_other_files, metadata_errors="replace"
-                ) as container,
-            ):
+            with self._container() as container:
                 stream: Any = container.streams.best("audio")
                 if stream is None:
                     raise Undecodable("it has no sound track")
@@ -146,10 +143,36 @@ class _FfmpegReader(Reader):
                 # The length of a bare stream is a guess from its first bit rate.
                 indexed = container.format.name not in ("mp3", "aac", "mpeg", "mpegts", "wav")
                 seconds = _stated_length(container, stream) if indexed else 0.0
+                if not seconds and (container.duration or 0) / 1e6 > _WORTH_COUNTING_SECONDS:
+                    seconds = self._counted_length(stream.index)
                 rate = stream.codec_context.sample_rate
                 yield Stream(rate, max(seconds, 0.0), self._chunks(container, stream, rate, seconds))
         except av.FFmpegError as error:
             raise Undecodable(_NOT_AUDIO, vague=True) from error
+
+    @contextmanager
+    def _container(self) -> Iterator[Any]:
+        import av
+
+        options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
+        with (
+            self.path.open("rb") as file,
+            av.open(
+                _Unnamed(file), "r", options=options, io_open=_refuse_other_files, metadata_errors="replace"
+            ) as container,
+        ):
+            yield container
+
+    def _counted_length(self, index: int) -> float:
+        import av
+
+        with self._container() as container:
+            stream, ticks = container.streams[index], 0
+            with suppress(av.FFmpegError):
+                for packet in container.demux(stream):
+                    checkpoint()
+                    ticks += packet.duration or 0
+            return float(ticks * stream.time_base)
 
     def _chunks(self, container: Any, stream: Any, rate: int, promised: float) -> Iterator[Floats]:
         pieces: list[Floats] = []

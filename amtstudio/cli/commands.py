@@ -10,7 +10,7 @@ from amtstudio.audio.decode import load_audio
 from amtstudio.cli.console import say, show_progress
 from amtstudio.cli.outputs import plan_outputs
 from amtstudio.core.errors import AmtError, SettingError
-from amtstudio.core.files import make_folder_for
+from amtstudio.core.files import check_writable, make_folder_for
 from amtstudio.core.log import log_unexpected
 from amtstudio.methods.registry import METHODS, find_method
 from amtstudio.methods.run import checked_region, run
@@ -95,8 +95,8 @@ def learn(arguments: Namespace) -> int:
     output = Path(arguments.output)
     if output.suffix.lower() != dictionary_file.SUFFIX:
         raise SettingError(f"The dictionary's name must end in {dictionary_file.SUFFIX}, which {output} does not.")
+    check_writable(output)
     show_progress("Learning")
-    make_folder_for(output)
     for line in api.learn(arguments.sources, output, tuning=arguments.tuning):
         say(line)
     return 0

@@ -4,7 +4,7 @@ import unicodedata
 from pathlib import Path
 
 from amtstudio.core.errors import FileError, SettingError
-from amtstudio.core.files import same_file
+from amtstudio.core.files import check_writable, same_file
 from amtstudio.project.export import SUFFIXES
 
 
@@ -16,6 +16,7 @@ def plan_outputs(inputs: list[str], output: str) -> list[Path]:
             raise SettingError(f"{out} can hold only one of the {len(inputs)} inputs: give a folder to -o.")
         if same_file(out, sources[0]):
             raise FileError(f"Cannot write {out}: it is the input itself.")
+        check_writable(out)
         return [out]
     if out.exists() and not out.is_dir():
         raise FileError(f"Cannot write to {out}: it is a file, but its name does not end in .mid, .csv or .amtproj.")

@@ -19,12 +19,9 @@ def os_cause(error: OSError) -> str:
     return cause[:1].lower() + cause[1:]
 
 
-@contextmanager
-def atomic_write(path: Path) -> Iterator[BinaryIO]:
-    """Yield a binary file that replaces `path` only once it is whole and on the disk."""
-    # Write through a link, so that the link survives.
+def check_writable(path: Path) -> None:
+    """Refuse what is sure to fail, so that long work need not be done first."""
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
     try:
         if target.is_dir():
             raise FileError(f"Cannot write {path}: it is a folder.")
@@ -34,6 +31,18 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
             raise FileError(f"Cannot write {path}: the file is read-only.")
         if not target.parent.is_dir():
             raise FileError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+    except OSError as error:
+        raise FileError(f"Cannot write {path}: {os_cause(error)}.") from error
+
+
+@contextmanager
+def atomic_write(path: Path) -> Iterator[BinaryIO]:
+    """Yield a binary file that replaces `path` only once it is whole and on the disk."""
+    check_writable(path)
+    # Write through a link, so that the link survives.
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
+    try:
         with draft.open("x+b") as file:
             yield file
             file.flush()

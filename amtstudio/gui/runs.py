@@ -109,9 +109,7 @@ class Runs(QObject):
         self.show_iteration(None)
         with self._session.changing() as document:
             if document.result is not None and self.runner is None:
-                method = document.result_settings.method
-                if method.can_become(document.settings.method):
-                    method = document.settings.method
+                method = document.result_settings.method.steered_by(document.settings.method)
                 start = document.begin_continuation(method)
                 self.abandon()
                 self._session.select_atoms(())

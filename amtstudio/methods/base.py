@@ -22,6 +22,30 @@ from amtstudio.spectra.spectrogram import Spectrogram, compute_spectrogram
 from amtstudio.spectra.transform import TUNING_LIMITS, Transform
 from amtstudio.spectra.tuning import estimate_tuning
 
+# The settings that shape the updates, and not the spectrogram or the start.
+_STEERING = frozenset(
+    [
+        "iterations",
+        "tolerance",
+        "beta",
+        "sparsity",
+        "q",
+        "d",
+        "shape",
+        "eta",
+        "epsilon",
+        "offset",
+        "offset_period",
+        "tune",
+        "rounds",
+        "adapt",
+        "update",
+        "sparseness",
+        "decorrelation",
+        "monophony",
+    ]
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
@@ -124,9 +148,10 @@ class Method(Parameters, ABC):
         """`start`, with whatever a family of methods adds to it."""
         return self.start(spectrogram)
 
-    def can_become(self, other: "Method") -> bool:
-        """Whether a run of this method can be continued under the other's settings."""
-        return type(other) is type(self) and other.tracks() == self.tracks()
+    def steered_by(self, other: "Method") -> "Method":
+        """For continuing a run: with those of the other's settings that need no new start."""
+        same = type(other) is type(self)
+        return self.with_values({name: value for name, value in other.values().items() if same and name in _STEERING})
 
     def flattens(self) -> bool:
         return False

@@ -1,7 +1,6 @@
-"""Finding the beats and the bars, with a tempo that may drift."""
+"""Finding the beats, with a tempo that may drift."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from amtstudio.core.arrays import Floats, Ints, running_mean
 from amtstudio.core.note import KICK, SNARE, Note
 from amtstudio.core.parallel import blocks, checkpoint
 from amtstudio.notes.grid import Grid
+from amtstudio.notes.metre import with_metre
 from amtstudio.spectra.spectrogram import Spectrogram
 
 _RATE = 100  # steps a second
@@ -34,7 +34,7 @@ def estimate_grid(spectrogram: Spectrogram, notes: Sequence[Note]) -> Grid:
     beats = beats[(beats > first - 2 * _SNAP_SECONDS) & (beats < last)]
     if len(beats) < 4:
         return Grid.steady(120, notes[0].onset if notes else start, end)
-    return _with_metre(Grid(tuple(_refined(beats, np.array([note.onset for note in notes])).tolist())), notes)
+    return with_metre(Grid(tuple(_refined(beats, np.array([note.onset for note in notes])).tolist())), notes)
 
 
 def _accent(note: Note) -> float:
@@ -121,32 +121,3 @@ def _refined(beats: Floats, onsets: Floats) -> Floats:
     line = np.polyval(np.polyfit(index[heard], beats[heard], 1), index)
     errors = (beats - line)[heard]
     return line if errors.std() < _STEADY_SECONDS and np.abs(errors).max() < 3 * _STEADY_SECONDS else beats
-
-
-def _with_metre(grid: Grid, notes: Sequence[Note]) -> Grid:
-    """Three or four beats a bar, starting where the accents are strongest and the harmony changes."""
-    count = len(grid.beats)
-    accents, harmony = np.zeros(count), np.zeros((count + 1, 12))
-    for note, beat in zip(notes, grid.beat_at(np.array([note.onset for note in notes])).tolist(), strict=True):
-        if 0 <= round(beat) < count and abs(beat - round(beat)) < 0.15:
-            accents[round(beat)] += _accent(note) * (-0.5 if note.drum and note.pitch == SNARE else 1)
-        if not note.drum and -0.15 < beat < count - 0.15:
-            harmony[int(beat + 0.15) + 1, note.pitch % 12] += _accent(note)
-    harmony /= np.linalg.norm(harmony, axis=1, keepdims=True) + 1e-9
-    lowest = np.full(count, 127.0)
-    for note, beat in zip(
-        notes, np.rint(grid.beat_at(np.array([note.onset for note in notes]))).astype(int), strict=True
-    ):
-        if 0 <= beat < count and not note.drum:
-            lowest[beat] = min(lowest[beat], note.pitch)
-    lowest = np.where(lowest < 127, lowest, lowest[lowest < 127].max(initial=0))
-    change = 1 - (harmony[1:] * harmony[:-1]).sum(axis=1)
-    evidence = accents / (np.abs(accents).mean() + 1e-9) + 0.5 * change - lowest / 24
-
-    def contrast(choice: tuple[int, int]) -> float:
-        per_bar, first = choice
-        # Four is the commoner metre, and music tends to begin on a downbeat.
-        return float(evidence[first::per_bar].mean() - evidence.mean()) + 0.04 * (per_bar == 4) + 0.06 * (first == 0)
-
-    per_bar, first = max(((per_bar, first) for per_bar in (3, 4) for first in range(per_bar)), key=contrast)
-    return replace(grid, beats_per_bar=per_bar, downbeat=first)

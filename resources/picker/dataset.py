@@ -20,18 +20,27 @@ from amtstudio.methods.base import Start
 from amtstudio.notes.evidence import Evidence
 from amtstudio.notes.learned.features import TRANSFORM, pitch_amplitudes
 from amtstudio.spectra.spectrogram import compute_spectrogram
-from resources.picker import bank, scenes
+from resources.picker import bank, hard_scenes, scenes
 from resources.picker.music import Composer, Played
 from resources.picker.players import RATE, Struck
 from resources.picker.room import Room, recorded
 from resources.samples import WORK
 
 FOLDER = WORK / "clips"
-CLIPS = 5000
+ORDINARY_CLIPS = 5000
+CLIPS = 6300  # the rest are the hard cases
 FRAMES = scenes.LENGTH // TRANSFORM.hop
 # One piano and its dictionary serve this many clips, since the dictionary is slow to make.
 _GROUP = 5
 _OWN_DICTIONARY_SHARE = 0.08
+# How often a scene has no room and no noise.
+_CLEAN_SHARES = {
+    scenes.plain: 0.6,
+    scenes.nothing: 0.6,
+    hard_scenes.keyboard_ends: 0.4,
+    hard_scenes.octaves_or_not: 0.4,
+    hard_scenes.bare_hum: 0.9,
+}
 
 
 def _own_dictionary(piano: Struck, room: Room) -> Dictionary:
@@ -85,10 +94,11 @@ def make_group(first: int) -> None:
         composer = Composer(random, scenes.SECONDS)
         clean = False
         if piano is None:
-            maker = random.choice(list(scenes.SHARES), p=list(scenes.SHARES.values()))
-            clean = random.random() < (0.6 if maker in (scenes.plain, scenes.nothing) else 0.08)
+            shares = scenes.SHARES if index < ORDINARY_CLIPS else hard_scenes.SHARES
+            maker = random.choice(list(shares), p=list(shares.values()))
+            clean = random.random() < _CLEAN_SHARES.get(maker, 0.08)
             scene, room = maker(composer), Room(random, dry=clean)
-            sound = scene.sound if maker is scenes.nothing else room.apply(scene.sound)
+            sound = scene.sound if maker in (scenes.nothing, hard_scenes.bare_hum) else room.apply(scene.sound)
         else:
             scene = scenes.keyboard(composer, piano)
             sound = room.apply(scene.sound)

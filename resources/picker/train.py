@@ -1,6 +1,6 @@
 """Train the picker's network on the rendered clips, and write its weights.
 
-python -m resources.picker.train [STEPS [OUT]]
+python -m resources.picker.train [FIRST_STAGE]
 """
 
 import sys
@@ -15,9 +15,11 @@ from torch.nn import functional
 from amtstudio.core.pitch import LOWEST_KEY
 from amtstudio.notes.learned.features import KEY_FEATURES, KEYS, SHARED_FEATURES, FeatureSource
 from amtstudio.notes.learned.network import DILATIONS, STEM_FRAMES, STRIDE, WEIGHTS
-from resources.picker.dataset import FOLDER
+from resources.picker.dataset import CLIPS, FOLDER, ORDINARY_CLIPS
 
 STEPS = 15000
+# The step that each stage ends at, and how many clips it draws on. A stage starts from the last one's file.
+STAGES = ((9750, ORDINARY_CLIPS), (STEPS, CLIPS))
 WIDTH = 48
 ACROSS = 12  # channels that each block sends to the other keys
 BATCH = 4
@@ -78,6 +80,22 @@ class Network(nn.Module):
             state = block(state)
         return functional.linear(state.permute(0, 2, 3, 1).relu(), self.head, self.head_bias)
 
+    @torch.no_grad()
+    def load(self, path: Path) -> None:
+        with np.load(path) as saved:
+            weights = {name: torch.from_numpy(saved[name]) for name in saved}
+        for name in ("stem", "shared", "head", "head_bias"):
+            getattr(self, name).copy_(weights[name])
+        spreading = functional.interpolate(torch.eye(_REGISTERS)[None], KEYS, mode="linear", align_corners=True)[0]
+        self.knots.copy_(weights["register"] @ torch.linalg.pinv(spreading))
+        for index, block in enumerate(self.blocks):
+            along, up, bias = weights[f"mix{index}"].split([3 * WIDTH, ACROSS, 1], dim=1)
+            parts = {"along": along, "up": up, "bias": bias[:, 0]}
+            for name, value in (
+                parts | {name: weights[f"{name}{index}"] for name in ("down", "intervals", "out")}
+            ).items():
+                getattr(block, name).copy_(value)
+
     def export(self, path: Path) -> None:
         weights = {name: getattr(self, name) for name in ("stem", "shared", "head", "head_bias")}
         weights["register"] = self.register()
@@ -127,11 +145,14 @@ def _loss(outputs: Tensor, targets: Tensor, inside: Tensor) -> Tensor:
     return 10 * (cells * inside[..., None]).mean()
 
 
-def train(steps: int, out: Path) -> None:
+def train(stage: int, out: Path) -> None:
     torch.manual_seed(0)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    random, clips, network = np.random.default_rng(0), sorted(FOLDER.glob("*.npz")), Network()
+    done, (last, clip_count) = STAGES[stage - 1][0] if stage else 0, STAGES[stage]
+    random, clips, network = np.random.default_rng(stage), sorted(FOLDER.glob("*.npz"))[:clip_count], Network()
+    if stage:
+        network.load(out)
     matrices = {
         name: value
         for name, value in network.named_parameters()
@@ -140,11 +161,11 @@ def train(steps: int, out: Path) -> None:
     others = [value for name, value in network.named_parameters() if name not in matrices]
     optimisers = [Muon(list(matrices.values()), 0.012), torch.optim.AdamW(others, 0.003, weight_decay=0.01)]
     schedules = [
-        torch.optim.lr_scheduler.LambdaLR(optimiser, lambda step: min((step + 1) / 100, 1.005 - step / steps))
+        torch.optim.lr_scheduler.LambdaLR(optimiser, lambda step: min((step + 1) / 100, 1.005 - (done + step) / STEPS))
         for optimiser in optimisers
     ]
     started, recent = time.monotonic(), []
-    for step in range(1, steps + 1):
+    for step in range(done + 1, last + 1):
         examples = [_example(clips[index], random) for index in random.integers(len(clips), size=BATCH)]
         keys, shared, targets, inside = (torch.from_numpy(np.stack(part)) for part in zip(*examples, strict=True))
         loss = _loss(network(keys.contiguous(memory_format=torch.channels_last), shared), targets, inside)
@@ -155,7 +176,7 @@ def train(steps: int, out: Path) -> None:
             optimiser.step()
             schedule.step()
         recent.append(loss.item())
-        if step % 250 == 0 or step == steps:
+        if step % 250 == 0:
             print(f"step {step}: loss {np.mean(recent):.4f}, {time.monotonic() - started:.0f} s", flush=True)
             network.export(out)
             recent.clear()
@@ -182,4 +203,5 @@ class Muon(torch.optim.Optimizer):
 
 
 if __name__ == "__main__":
-    train(int(sys.argv[1]) if len(sys.argv) > 1 else STEPS, Path(sys.argv[2]) if len(sys.argv) > 2 else WEIGHTS)
+    for each in range(int(sys.argv[1]) if len(sys.argv) > 1 else 0, len(STAGES)):
+        train(each, WEIGHTS)

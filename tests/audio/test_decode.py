@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 import amtstudio
-from amtstudio.audio import decode
+from amtstudio.audio import decode, readers
 from amtstudio.audio.decode import load_audio
 from amtstudio.core.errors import AmtError, FileError, LimitError
 from amtstudio.teaching.reference import load_reference
@@ -189,6 +189,16 @@ def test_a_recording_past_the_limit_is_refused(tmp_path, monkeypatch, knows_its_
     monkeypatch.setattr(decode, "MAX_HOURS", 1 / 3600)
     with pytest.raises(LimitError, match="longer than the limit"):
         load_audio(sounds.write(tmp_path / "a.flac") if knows_its_length else encode(tmp_path / "a", "adts", "aac"))
+
+
+def test_a_long_bare_stream_is_measured_and_refused_before_it_is_decoded(tmp_path, monkeypatch):
+    path = encode(tmp_path / "a", "mp3", "mp3", options={"write_xing": "0"})
+    monkeypatch.setattr(readers, "_WORTH_COUNTING_SECONDS", 1)
+    assert load_audio(path).warnings == ()
+    monkeypatch.setattr(decode, "MAX_HOURS", 1 / 3600)
+    monkeypatch.setattr(readers, "_in_one_format", None)
+    with pytest.raises(LimitError):
+        load_audio(path)
 
 
 def test_the_shared_inputs(shared):

@@ -87,7 +87,8 @@ def test_scrubbing_shows_and_sounds_the_run_as_it_was(phrase):
         return np.exp(np.log(power).mean()) / power.mean()
 
     pitched = flatness()
-    QTest.keyClick(scrubber, Qt.Key.Key_Home)
+    for _ in range(4):
+        QTest.keyClick(scrubber, Qt.Key.Key_PageDown)
     phrase.wait()
     assert phrase.document.result.progress.iteration == 1
     assert "iteration 1 of 40" in phrase.window.status.state.text()

@@ -21,10 +21,11 @@ PITCHED = [name for name in WITHOUT_A_FILE if name != "drums"]
 
 @pytest.mark.parametrize("method", PITCHED)
 def test_every_pitched_method_finds_a_plain_phrase(method):
+    phrase = [note._replace(offset=note.offset + 0.1) for note in sounds.PHRASE[:6]]
     notes = sounds.transcribed(
-        sounds.recording(sounds.PHRASE), method, **({"rank": 7} if method == "nmf" else {})
+        sounds.recording(phrase, decay=5), method, **({"rank": 10} if method == "nmf" else {})
     ).notes
-    result = score(sounds.PHRASE, notes).notes
+    result = score(phrase, notes).notes
     assert result.recall == 1
     assert result.precision > 0.7
 

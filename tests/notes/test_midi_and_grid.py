@@ -128,3 +128,17 @@ def test_halving_doubling_and_typing_a_tempo_keep_the_downbeat():
 def test_tapping_starts_afresh_after_a_pause():
     assert tapped_tempo([0, 1]) is None
     assert tapped_tempo([0, 1, 2, 9, 9.5, 10, 10.5]) == pytest.approx(120)
+
+
+@pytest.mark.parametrize("per_bar", [3, 4])
+@pytest.mark.parametrize("upbeat", [0, 1])
+@pytest.mark.parametrize("cue", ["louder", "bass", "longer"])
+def test_the_metre_follows_any_one_kind_of_accent(per_bar, upbeat, cue):
+    random, notes = np.random.default_rng(per_bar), []
+    for beat in range(8 * per_bar + upbeat):
+        strong, onset = (beat - upbeat) % per_bar == 0, 0.37 + 0.6 * beat
+        length, velocity = 0.55 if strong and cue == "longer" else 0.25, 105 if strong and cue == "louder" else 70
+        notes.append(Note(onset, onset + length, int(random.choice([64, 65, 67, 69, 71, 72])), velocity))
+        notes += [Note(onset, onset + 0.25, 48, 70)] * (strong and cue == "bass")
+    grid = sounds.transcribed(sounds.recording(notes)).ensure_grid()
+    assert (grid.beats_per_bar, grid.first_downbeat) == (per_bar, pytest.approx(0.37 + 0.6 * upbeat, abs=0.03))

@@ -35,7 +35,7 @@ class Decoder:
         starts = steps + weights @ np.arange(-1, 2) / weights.sum(axis=1)
         confidences = self._with_entries(sounding, steps, confidences)
         ends = self._ends(sounding, offset, steps)
-        velocities = 108 * 10 ** (loudness[steps] / 2)
+        velocities = 10 ** (loudness[steps] / 2)  # as a share of the loudest
         return Candidates(_frames(starts), _frames(np.maximum(ends + self.late, starts + 2)), velocities, confidences)
 
     def _with_entries(self, sounding: Floats, steps: Ints, confidences: Floats) -> Floats:

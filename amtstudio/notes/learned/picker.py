@@ -8,11 +8,13 @@ import numpy as np
 
 from amtstudio.atoms.labels import Label, Origin
 from amtstudio.core.arrays import Floats
+from amtstudio.core.parallel import map_blocks
 from amtstudio.core.pitch import LOWEST_KEY
 from amtstudio.notes.evidence import Evidence, Lane
 from amtstudio.notes.learned.decode import Decoder
 from amtstudio.notes.learned.features import TRANSFORM, FeatureSource, atoms_by_key, pitch_amplitudes
-from amtstudio.notes.learned.network import Outputs, run_network, shipped_weights
+from amtstudio.notes.learned.network import run_network, shipped_weights
+from amtstudio.notes.learned.velocity import with_velocities
 from amtstudio.notes.pickers.base import Candidates, Picked, pick_by_confidence
 from amtstudio.spectra.spectrogram import compute_spectrogram
 
@@ -40,23 +42,19 @@ class LearnedPicker:
         keys = atoms_by_key(homes)
 
         def compute() -> dict[tuple[int, ...], Candidates]:
-            outputs, stretch = self.outputs(evidence, homes)
-            found = {atoms: self.decoder.candidates(outputs, key - LOWEST_KEY) for key, atoms in keys.items()}
+            spectrogram = _standard_spectrogram(evidence)
+            transform = evidence.spectrogram.transform
+            stretch = TRANSFORM.tuned(transform.tuning).frame_period / transform.frame_period
+            amplitudes = _at_frames(pitch_amplitudes(evidence, homes), stretch, spectrogram.shape[1])
+            source = FeatureSource(spectrogram, amplitudes, own_dictionary=self.own_dictionary)
+            outputs = run_network(source, shipped_weights())
+            found = map_blocks(lambda key: self.decoder.candidates(outputs, key - LOWEST_KEY), keys)
             return {
-                atoms: each._replace(onsets=each.onsets * stretch, offsets=each.offsets * stretch)
-                for atoms, each in found.items()
+                keys[key]: each._replace(onsets=each.onsets * stretch, offsets=each.offsets * stretch)
+                for key, each in with_velocities(dict(zip(keys, found, strict=True)), spectrogram).items()
             }
 
         return evidence.remember((self, tuple(keys.items())), compute)
-
-    def outputs(self, evidence: Evidence, homes: Sequence[Label]) -> tuple[Outputs, float]:
-        """The network's outputs, and how many of the evidence's frames make one of the network's."""
-        values = _standard_spectrogram(evidence)
-        stretch = TRANSFORM.tuned(evidence.spectrogram.transform.tuning).frame_period
-        stretch /= evidence.spectrogram.transform.frame_period
-        amplitudes = _at_frames(pitch_amplitudes(evidence, homes), stretch, values.shape[1])
-        source = FeatureSource(values, amplitudes, own_dictionary=self.own_dictionary)
-        return run_network(source, shipped_weights()), stretch
 
 
 def _home_labels(built: Sequence[Label], current: Sequence[Label]) -> list[Label]:
