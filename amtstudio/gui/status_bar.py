@@ -25,7 +25,7 @@ class StatusBar(QStatusBar):
         self.addWidget(self.progress)
         self.addWidget(self.state, 1)
         self.addPermanentWidget(self.reading)
-        for signal in (runs.changed, session.changed, session.tasks.changed):
+        for signal in (runs.changed, session.changed, session.tasks.changed, self.messageChanged):
             signal.connect(self._update)
         session.status.connect(self._remark)
         runs.started.connect(self.clearMessage)
@@ -38,7 +38,9 @@ class StatusBar(QStatusBar):
         runner, task = self._runs.runner if self._runs.active else None, self._session.tasks.status
         self.progress.setVisible(bool(runner or task) and not self.currentMessage())
         self.progress.setRange(0, runner.progress.total if runner and not task else 0)
-        if task:
+        if self.currentMessage():  # Qt does not always hide the label under it
+            self.state.clear()
+        elif task:
             self.state.setText(f"{task}…")
         elif runner is None:
             self.state.setText(self._outcome())

@@ -85,7 +85,8 @@ QTabWidget::pane {{ border: 0; border-top: 1px solid {c.border}; }}
 QTabBar::tab {{ padding: 5px 12px; color: {c.muted}; border-bottom: 2px solid transparent; }}
 QTabBar::tab:selected {{ color: {c.text}; border-color: {c.accent}; }}
 QHeaderView::section {{ background: {c.window}; color: {c.muted}; border: 0; padding: 3px 4px; }}
-QTableView, QListWidget {{ border: 1px solid {c.border}; background: {c.plot}; }}
+QComboBoxPrivateContainer {{ border: 1px solid {c.muted}; }}
+QTableView {{ border: 1px solid {c.border}; background: {c.plot}; }}
 QToolTip {{ background: {c.field}; color: {c.text}; border: 1px solid {c.border}; padding: 4px; }}
 """
 _PRESENTATION_SCALE = 1.45

@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from amtstudio.core.arrays import Floats, Ints, running_mean
+from amtstudio.core.arrays import Floats, Ints, running_maximum, running_mean
 from amtstudio.core.note import KICK, SNARE, Note
 from amtstudio.core.parallel import blocks, checkpoint
 from amtstudio.notes.grid import Grid
 from amtstudio.notes.metre import with_metre
+from amtstudio.notes.pickers.base import windows
 from amtstudio.spectra.spectrogram import Spectrogram
 
 _RATE = 100  # steps a second
+_STRETCH = 7 * _RATE
 _TEMPI = (45.0, 200.0)
 _LIKELIEST_TEMPO = 112.0
 _DRIFT = 1.45  # the tempo may range this far either side of the piece's own
@@ -25,7 +28,7 @@ def estimate_grid(spectrogram: Spectrogram, notes: Sequence[Note]) -> Grid:
     strength = _onset_strength(spectrogram, notes)
     if spectrogram.silent or len(strength) < 2 * _RATE or strength.max() <= 0:
         return Grid.steady(120, notes[0].onset if notes else start, end)
-    beats = start + _track(strength, _period(strength)) / _RATE
+    beats: Floats = start + _track(strength, _period(strength)) / _RATE
     # Beats in the silence before and after the music are only guesses.
     level = spectrogram.values.max(axis=0) ** (0.5 if spectrogram.transform.power else 1)
     first, last = spectrogram.time_at(np.flatnonzero(level > 0.03 * level.max())[[0, -1]].astype(float))
@@ -34,7 +37,10 @@ def estimate_grid(spectrogram: Spectrogram, notes: Sequence[Note]) -> Grid:
     beats = beats[(beats > first - 2 * _SNAP_SECONDS) & (beats < last)]
     if len(beats) < 4:
         return Grid.steady(120, notes[0].onset if notes else start, end)
-    return with_metre(Grid(tuple(_refined(beats, np.array([note.onset for note in notes])).tolist())), notes)
+    beats = _refined(beats, np.array([note.onset for note in notes]))
+    frames = np.rint(spectrogram.frame_at(beats)).astype(int)
+    after = windows(level, frames, 0, round(0.1 / spectrogram.transform.frame_period)).max(axis=1)
+    return with_metre(Grid(tuple(beats.tolist())), notes, 20 * np.log10(after + 0.01 * level.max()))
 
 
 def _accent(note: Note) -> float:
@@ -49,8 +55,8 @@ def _onset_strength(spectrogram: Spectrogram, notes: Sequence[Note]) -> Floats:
     start, end = spectrogram.region
     times = start + np.arange(int((end - start) * _RATE) + 1) / _RATE
     lag = max(1, round(0.03 / spectrogram.transform.frame_period))
-    # Each octave counts alike, however many bins it has.
-    weights = np.gradient(np.log(spectrogram.transform.frequencies + 60)).astype(np.float32)
+    # About the mel scale, whatever the transform: the treble keeps the pulse when the bass is syncopated.
+    weights = np.gradient(np.log(spectrogram.transform.frequencies + 1500)).astype(np.float32)
     flux = np.zeros(spectrogram.frames + lag, np.float32)
     for part in blocks(spectrogram.frames, 4096):
         values = spectrogram.values[:, part.start : part.stop + lag]
@@ -74,17 +80,23 @@ def _standardised(values: Floats) -> Floats:
 
 
 def _period(strength: Floats) -> float:
-    """The lag, in steps, at which the onsets best repeat, leaning towards a walking pace."""
-    size = 2 ** int(np.ceil(np.log2(len(strength) + 10 * _RATE)))
-    repeats = np.maximum(np.fft.irfft(np.abs(np.fft.rfft(running_mean(strength, 2), size)) ** 2)[: 10 * _RATE], 0)
-    lags = np.arange(60 * _RATE / _TEMPI[1], 60 * _RATE / _TEMPI[0], 0.25)
+    """The lag, in steps, at which the onsets best repeat, leaning towards a walking pace.
+
+    It is judged a few seconds at a time, since over a whole piece a drifting tempo blurs the longer lags.
+    """
+    smooth = np.pad(running_mean(strength, 2), (0, max(_STRETCH - len(strength), 0)))
+    stretches = sliding_window_view(smooth, _STRETCH)[:: _STRETCH // 4]
+    repeats = np.maximum(np.fft.irfft(np.abs(np.fft.rfft(stretches, 2 * _STRETCH)) ** 2), 0)
+    lags = 60 * _RATE / np.geomspace(*_TEMPI, 300)
 
     def at(multiple: float) -> Floats:
-        return np.interp(multiple * lags, np.arange(len(repeats)), repeats)
+        return repeats[:, np.rint(multiple * lags).astype(int)]
 
     # A beat also repeats at the bar, and divides in two or three.
     support = at(1) + 0.5 * at(2) + 0.5 * np.maximum(at(3), at(4)) + 0.4 * np.maximum(at(1 / 2), at(1 / 3))
-    return float(lags[np.argmax(support * np.exp(-0.5 * (np.log2(60 * _RATE / lags / _LIKELIEST_TEMPO) / 0.8) ** 2))])
+    nearby = np.sum([running_maximum(row, 12) + row for row in support], axis=0)  # within 6%
+    prior = np.exp(-0.5 * (np.log2(60 * _RATE / lags / _LIKELIEST_TEMPO) / 0.8) ** 2)
+    return float(lags[np.argmax(nearby * prior)])
 
 
 def _track(strength: Floats, period: float) -> Ints:

@@ -14,12 +14,15 @@ _ON_THE_BEAT = 0.15  # beats
 _FOR_FOUR, _FOR_FIRST = 0.12, 0.2
 
 
-def with_metre(grid: Grid, notes: Sequence[Note]) -> Grid:
-    """Three or four beats a bar, starting where notes are low, long and loud, and the harmony changes."""
+def with_metre(grid: Grid, notes: Sequence[Note], levels: Floats) -> Grid:
+    """Three or four beats a bar, starting where notes are low, long and loud, and the harmony changes.
+
+    `levels` is the recording's level just after each beat, in dB.
+    """
     if not notes or len(grid.beats) < 8:
         return grid
     positions = grid.beat_at(np.array([note.onset for note in notes]))
-    accents, chroma = _accents(notes, positions, len(grid.beats)), _chroma(notes, positions, len(grid.beats))
+    accents, chroma = _accents(notes, positions, levels), _chroma(notes, positions, len(grid.beats))
 
     def fit(choice: tuple[int, int]) -> float:
         per_bar, first = choice
@@ -31,9 +34,10 @@ def with_metre(grid: Grid, notes: Sequence[Note]) -> Grid:
     return replace(grid, beats_per_bar=per_bar, downbeat=first)
 
 
-def _accents(notes: Sequence[Note], positions: Floats, count: int) -> Floats:
+def _accents(notes: Sequence[Note], positions: Floats, levels: Floats) -> Floats:
     """For each beat, how much the notes that start on it stand out."""
-    low, long, loud = np.full((3, count), np.nan)
+    count = len(levels)
+    low, long = np.full((2, count), np.nan)
     drums = np.zeros(count)
     for note, position in zip(notes, positions.tolist(), strict=True):
         beat = round(position)
@@ -44,8 +48,7 @@ def _accents(notes: Sequence[Note], positions: Floats, count: int) -> Floats:
         else:
             low[beat] = np.fmax(low[beat], -note.pitch)
             long[beat] = np.fmax(long[beat], min(note.offset - note.onset, 2.0))
-            loud[beat] = np.fmax(loud[beat], note.velocity)
-    cues = ((low, 6.0), (long, 0.08), (loud, 6.0), (drums, 0.1))
+    cues = ((low, 6.0), (long, 0.08), (levels, 2.0), (drums, 0.1))
     return np.sum([_in_deviations(values, noise) for values, noise in cues], axis=0)
 
 
@@ -53,7 +56,7 @@ def _in_deviations(values: Floats, noise: float) -> Floats:
     """A beat with no note counts as the weakest. Differences as small as `noise` count for little."""
     if np.isnan(values).all():
         return np.zeros(len(values))
-    values = np.nan_to_num(values, nan=np.nanmin(values))
+    values = np.nan_to_num(values, nan=float(np.nanmin(values)))
     return (values - values.mean()) / np.hypot(values.std(), noise)
 
 

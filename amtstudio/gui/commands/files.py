@@ -105,6 +105,7 @@ class FileCommands(QObject):
 
     def save_project(self, *, ask: bool = False) -> None:
         self._session.tasks.finish("save")
+        self._shell.runs.show_iteration(None)  # the result is saved, not a moment of its replay
         document, path = self._session.document, self._session.document.path
         if ask or path is None:
             suggestion = self._shell.suggested_path(project_file.SUFFIX)

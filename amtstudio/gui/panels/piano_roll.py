@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter
 
 from amtstudio.core.note import DRUM_NAMES, Note
 from amtstudio.core.pitch import HIGHEST_KEY, LOWEST_KEY, is_black_key, note_name
-from amtstudio.gui.panels.axes import PitchAxis, Span, Ticks, clock
+from amtstudio.gui.panels.axes import Span, clock
+from amtstudio.gui.panels.bar_lines import draw_bars_and_beats
+from amtstudio.gui.panels.keyboard_axis import KeyboardAxis
 from amtstudio.gui.panels.layers import Frame, draw_rectangles
 from amtstudio.gui.panels.note_drawing import NoteArrays
 from amtstudio.gui.panels.plot import Pointer
@@ -19,9 +21,7 @@ from amtstudio.gui.panels.view import View
 from amtstudio.gui.theme import translucent
 from amtstudio.gui.widgets.basics import ElidedLabel
 
-_KEY_PIXELS = 18
-_FEWEST_ROWS = 24
-_BEAT_PIXELS = 9  # closer beats are not drawn
+_FEWEST_ROWS, _SLACK_ROWS = 24, 14
 
 
 class Overlay(NamedTuple):
@@ -32,58 +32,16 @@ class Overlay(NamedTuple):
     filled: bool = True
 
 
-class _KeyboardAxis(PitchAxis):
-    def __init__(self, view: View) -> None:
-        super().__init__("left")
-        self._theme = view.theme
-        self.lowest_key = 0
-        self.drums: dict[float, int] = {}
-        self.setStyle(tickTextOffset=_KEY_PIXELS + 3, tickLength=0)
-
-    def tickValues(self, low: float, high: float, pixels: float) -> Ticks:
-        ((step, values),) = super().tickValues(low, high, pixels)
-        return [(step, [value for value in values if value >= self.lowest_key])]
-
-    def paint(self, painter: QPainter, *options: object) -> None:
-        super().paint(painter, *options)
-        box = self.linkedView()
-        frame, right = Frame.of(box), self.width()
-        painter.setClipRect(QRectF(0, 0, right, frame.height))
-        floor = min(frame.y(self.lowest_key - 0.5), frame.height)
-        painter.fillRect(
-            QRectF(right - _KEY_PIXELS, 0, _KEY_PIXELS, floor), QColor("#dfe3ea" if self._theme.dark else "#ffffff")
-        )
-        for key in range(max(math.floor(frame.bottom), self.lowest_key), math.ceil(frame.top) + 1):
-            if is_black_key(key):
-                painter.fillRect(
-                    QRectF(right - _KEY_PIXELS, frame.y(key + 0.5), 0.62 * _KEY_PIXELS, frame.row_height),
-                    QColor("#20242b"),
-                )
-            if is_black_key(key) or key % 12 in (0, 5):
-                line = frame.y(key if is_black_key(key) else key - 0.5)
-                painter.fillRect(QRectF(right - _KEY_PIXELS, line, _KEY_PIXELS, 0.6), QColor("#7c8594"))
-        painter.setFont(self._theme.small_font())
-        painter.setPen(self.textPen())
-        for centre, drum in self.drums.items():
-            name = painter.fontMetrics().elidedText(
-                DRUM_NAMES.get(drum, str(drum)), Qt.TextElideMode.ElideRight, int(right) - 3
-            )
-            painter.drawText(
-                QRectF(0, frame.y(centre) - 20, right - 3, 40),
-                Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter,
-                name,
-            )
-
-
 class PianoRollPanel(TimePanel):
     def __init__(self, view: View) -> None:
-        self.keys, self._axis = Span(view, LOWEST_KEY - 0.5, HIGHEST_KEY + 0.5, 6), _KeyboardAxis(view)
+        self.keys, self._axis = Span(view, LOWEST_KEY - 0.5, HIGHEST_KEY + 0.5, 6), KeyboardAxis(view.theme)
         explanation = "The notes. Drag to move or resize, double-click to draw, click a faint one to accept it."
         super().__init__(view, "Notes", explanation, self._axis, self.keys, "Pitch")
         self.drum_rows: dict[int, tuple[float, float]] = {}
         self.notes, self.faint, self._selected = NoteArrays(()), NoteArrays(()), NoteArrays(())
         self._overlays: list[tuple[NoteArrays, Overlay]] = []
-        self._fitted: tuple[float, float] | None = None
+        self._shown_keys: tuple[int, int] | None = None
+        self._fitted: tuple[float, float] | None = None  # the view as last fitted; any other is the user's
         self.summary = ElidedLabel(muted=True)
         self.controls.insertSpacing(1, 6)
         self.controls.insertWidget(2, self.summary)
@@ -133,7 +91,7 @@ class PianoRollPanel(TimePanel):
         self._update()
 
     def _refit(self) -> None:
-        self._fitted = None
+        self._fitted = self._shown_keys = None
 
     def _update(self) -> None:
         document = self.session.document
@@ -147,39 +105,34 @@ class PianoRollPanel(TimePanel):
 
     def _lay_out_rows(self) -> None:
         """Fit the keyboard to the notes, unless the user has zoomed it. Drum lanes lie just under the lowest key."""
-        document, following = self.session.document, self._fitted in (None, (self.keys.low, self.keys.high))
-        pitches = {note.pitch for note in document.notes if not note.drum}
-        drums = {label.drum for label in document.labels if label.drum is not None} | {
-            note.pitch for note in document.work.edits.added if note.drum
-        }
-        low, high = min(pitches, default=54), max(pitches, default=72)
-        margin = max(2, (_FEWEST_ROWS - high + low) // 2)
-        low, high = max(low - margin, 0), min(high + margin + (high - low) // 16, 127)  # clear of the bar numbers
-        if (
-            self._fitted is not None
-            and not drums
-            and not self.session.running
-            and self._fitted[1] - self._fitted[0] < high - low + 14
-        ):
-            # Small changes must not move the rows under the mouse.
-            fits = self._fitted[0] < min(pitches, default=60) and max(pitches, default=60) < self._fitted[1]
-            following = following and not fits
+        document = self.session.document
+        drums = {label.drum for label in document.labels if label.drum is not None}
+        drums |= {note.pitch for note in document.work.edits.added if note.drum}
+        low, high = self._shown_keys = self._keys_for({note.pitch for note in document.notes if not note.drum})
         height = max(3.0, (high - low) / 9)
-        self.drum_rows = {
-            drum: (low - 0.5 - (len(drums) - lane - 0.5) * height, height) for lane, drum in enumerate(sorted(drums))
-        }
-        self._axis.lowest_key, self._axis.drums = (
-            low if drums else 0,
-            {centre: drum for drum, (centre, _) in self.drum_rows.items()},
-        )
         bottom = low - 0.5 - len(drums) * height
-        top = low - 0.5 if drums and not pitches and not any(label.note for label in document.labels) else high + 0.5
-        self.keys.bounds = (bottom if drums else min(bottom, LOWEST_KEY - 0.5), max(top, HIGHEST_KEY + 0.5))
-        if following:
-            self.keys.show(bottom, top)
+        self.drum_rows = {drum: (bottom + (lane + 0.5) * height, height) for lane, drum in enumerate(sorted(drums))}
+        self._axis.lowest_key = low if drums else 0
+        self._axis.drums = {centre: drum for drum, (centre, _) in self.drum_rows.items()}
+        only_drums = bool(drums) and all(label.note is None for label in document.labels)
+        self.keys.bounds = (bottom if drums else min(bottom, LOWEST_KEY - 0.5), max(high, HIGHEST_KEY) + 0.5)
+        if self._fitted in (None, (self.keys.low, self.keys.high)):
+            self.keys.show(bottom, low - 0.5 if only_drums else high + 0.5)
             self._fitted = (self.keys.low, self.keys.high)
         self._axis.redraw()
         self.background.redraw()
+
+    def _keys_for(self, pitches: set[int]) -> tuple[int, int]:
+        """The lowest and the highest key to show. A small edit must not move the rows under the mouse."""
+        lowest, highest = min(pitches, default=54), max(pitches, default=72)
+        margin = max(2, (_FEWEST_ROWS - highest + lowest) // 2)
+        headroom = (highest - lowest) // 16  # for the bar numbers
+        low, high = max(lowest - margin, 0), min(highest + margin + headroom, 127)
+        if self._shown_keys is None or self.session.running:
+            return low, high
+        old_low, old_high = self._shown_keys
+        still_fits = old_low <= lowest and highest <= old_high and old_high - old_low < high - low + _SLACK_ROWS
+        return self._shown_keys if still_fits else (low, high)
 
     def _update_selection(self) -> None:
         count, selected = len(self.session.document.notes), self.session.selected_notes
@@ -197,29 +150,8 @@ class PianoRollPanel(TimePanel):
         painter.setBrush(translucent(colours.border, 0.7))
         edges = [*(keys[keys % 12 == 0] - 0.5), *(centre + height / 2 for centre, height in self.drum_rows.values())]
         draw_rectangles(painter, 0, np.rint(frame.y(np.array(edges))), frame.width, 1)
-        grid = self.session.document.grid
-        if grid is None or not self.view.show_grid:
-            return
-        first, last = (float(grid.beat_at(time)) for time in (frame.left, frame.right))
-        spacing = frame.width / (last - first)
-        if spacing * grid.beats_per_bar < _BEAT_PIXELS:
-            return
-        beats = np.arange(math.ceil(first), math.floor(last) + 1)
-        xs, (bars, places) = (
-            np.rint(frame.x(grid.time_at(beats.astype(float)))),
-            np.divmod(beats - grid.downbeat % grid.beats_per_bar, grid.beats_per_bar),
-        )
-        if spacing >= _BEAT_PIXELS:
-            painter.setBrush(translucent(colours.border, 0.5))
-            draw_rectangles(painter, xs[places != 0], 0, 1, frame.height)
-        painter.setBrush(translucent(colours.muted, 0.4))
-        draw_rectangles(painter, xs[places == 0], 0, 1, frame.height)
-        painter.setFont(self.theme.small_font())
-        painter.setPen(QColor(colours.muted))
-        every = 2 ** max(0, math.ceil(math.log2(34 * self.theme.scale / (spacing * grid.beats_per_bar))))
-        for x, bar in zip(xs[places == 0], bars[places == 0], strict=True):
-            if bar >= 0 and bar % every == 0:
-                painter.drawText(QRectF(x + 3, 0, 60, 30), str(bar + 1))
+        if (grid := self.session.document.grid) is not None and self.view.show_grid:
+            draw_bars_and_beats(painter, frame, grid, self.theme)
 
     def _draw_notes(self, painter: QPainter, frame: Frame) -> None:
         colours = self.theme.colours

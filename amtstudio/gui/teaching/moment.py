@@ -5,6 +5,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QShowEvent
 
+from amtstudio.core.note import DRUM_TRACK
 from amtstudio.core.pitch import hz_to_midi
 from amtstudio.gui.panels.axes import NamedAxis, PitchAxis, Span, clock
 from amtstudio.gui.panels.layers import Frame
@@ -61,11 +62,11 @@ class MomentPanel(Panel):
         track = self._tracks.get(name)
         if name == "others":
             return QColor(self.theme.colours.border)
-        if len(tracks) < 2:
+        if len(set(tracks) - {DRUM_TRACK}) < 2:
             return QColor(self.theme.track_colour(index))
         earlier = sum(self._tracks.get(each) == track for each, _ in self.stack[:index])
         colour = self.theme.track_colour(tracks.index(track)) if track in tracks else self.theme.colours.muted
-        return QColor(colour).darker(100 + 30 * earlier)
+        return QColor(colour).darker(100 + 18 * earlier)
 
     def _go_to_loudest(self) -> None:
         if (result := self._shell.session.document.result) is not None and self.time == 0:

@@ -4,6 +4,7 @@ Every key shares the weights. Each block looks along time for its own key, and a
 through a table of intervals, which is how a note learns that it is only another's overtone.
 """
 
+import math
 from functools import cache
 from typing import NamedTuple
 
@@ -21,8 +22,8 @@ STEM_FRAMES = STRIDE + 2
 DILATIONS = (1, 2, 4, 8, 16, 1)
 REACH = sum(DILATIONS)
 
-_CHUNK_STEPS = 480
-_TILE_STEPS = 8  # so that a block's temporaries stay in cache
+_CHUNK_STEPS = 900
+_TILE_STEPS = 16  # so that a block's temporaries stay in cache
 
 Weights = dict[str, Floats]
 
@@ -64,7 +65,8 @@ def run_network(source: FeatureSource, weights: Weights) -> Outputs:
         values[:-1] = 0.5 + 0.5 * np.tanh(values[:-1] / 2)
         outputs[:, chunk] = values.reshape(len(values), -1, KEYS)
 
-    for_each_block(run_chunk, blocks(steps, _CHUNK_STEPS))
+    chunks = 2 * math.ceil(steps / (2 * _CHUNK_STEPS))  # an even number, so that even a short clip uses two cores
+    for_each_block(run_chunk, blocks(steps, math.ceil(steps / chunks)))
     return Outputs(*outputs)
 
 
