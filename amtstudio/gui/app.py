@@ -75,14 +75,15 @@ def run_window(file: str | None, *, demo: bool = False, lesson: Lesson | None = 
     if sys.platform == "darwin":
         application.installEventFilter(_FinderOpens(window))
 
-    def interrupt(*_: object) -> None:
+    def interrupt() -> None:
         window.shut_down(keep_unsaved=True)
         if window.session.is_open and window.session.document.modified:
             print("Interrupted. Your unsaved work will be offered back next time.", file=sys.stderr)
         application.exit(_INTERRUPTED)
 
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, interrupt)
+        # The handler may run in the middle of any slot, so the work waits for the event loop.
+        signal.signal(number, lambda *_: QTimer.singleShot(0, interrupt))
     window.show()
     Housekeeper(window)
     if lesson is not None:

@@ -204,3 +204,26 @@ def test_work_is_offered_back_after_a_kill_but_not_while_its_window_lives(user, 
     user.answers.append("Don't Save")
     user.window.close()
     assert list((home / "autosave").iterdir()) == []
+
+
+EDIT_AND_INTERRUPT = """
+import signal, sys
+from amtstudio.cli import main
+from amtstudio.gui.runs import Runs
+def finish(runs, runner, finish=Runs._finish):
+    finish(runs, runner)
+    with runs.parent().changing() as document:
+        document.edit_notes("Delete", document.notes[:3])
+    signal.raise_signal(signal.SIGINT)
+Runs._finish = finish
+sys.exit(main(sys.argv[1:]))
+"""
+
+
+def test_ctrl_c_ends_the_window_cleanly_and_keeps_unsaved_work(tmp_path, home):
+    command = [sys.executable, "-c", EDIT_AND_INTERRUPT, sounds.write(tmp_path / "phrase.wav")]
+    process = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (process.returncode, "will be offered back" in process.stderr) == (130, True)
+    (autosave,) = (home / "autosave").glob("*.amtproj")
+    assert len(amtstudio.open_project(autosave).notes) == 5
+    assert not (home / "errors.log").exists()
