@@ -131,7 +131,8 @@ class Theme(QObject):
 
     def pen(self, colour: str | QColor, width: float = 1.0, *, dashed: bool = False) -> QPen:
         style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-        return pg.mkPen(colour, width=width * (2 if self.presenting else 1), style=style)
+        density = QApplication.primaryScreen().devicePixelRatio()  # these pens are measured in device pixels
+        return pg.mkPen(colour, width=width * density * (2 if self.presenting else 1), style=style)
 
     def small_font(self) -> QFont:
         font = QApplication.font()

@@ -16,12 +16,12 @@ from amtstudio.gui.commands.transport import TransportCommands
 from amtstudio.gui.commands.viewing import ViewCommands
 from amtstudio.gui.editing.commands import EditCommands
 from amtstudio.gui.editing.mouse import RollMouse
+from amtstudio.gui.key_routing import KeyRouting
 from amtstudio.gui.shell import Shell
 from amtstudio.gui.sidebar.beats import BeatSettings
 from amtstudio.gui.sidebar.export import ExportChoices
 from amtstudio.gui.sidebar.settings import MethodSettings, NoteSettingsForm
 from amtstudio.gui.sidebar.tracks import TrackList
-from amtstudio.gui.space_key import SpaceKey
 from amtstudio.gui.teaching.compare import ComparePage
 from amtstudio.gui.teaching.explain import ExplainPage
 from amtstudio.gui.teaching.lessons import LessonCard
@@ -65,10 +65,10 @@ class MainWindow(Shell):
         for panel in (self.explain.moment, self.atoms.inspector.spectrum):
             self.exports.offer_picture_of(panel)
         self.side_changed.connect(lambda: self.stage.widen_dictionary(self.side_page is self.atoms))
-        SpaceKey(self)
 
         self._make_menus()
         self._make_tool_bar()
+        KeyRouting(self)
         self._restore_layout()
         self.setAcceptDrops(True)
         self.welcome.setFocus()

@@ -1,0 +1,39 @@
+"""Which plain keys are shortcuts, and which belong to the widget that they are typed in."""
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QApplication, QMenu, QWidget
+
+
+class KeyRouting(QObject):
+    """Space plays everywhere but in text and on a button reached by Tab. An open menu keeps its letters.
+
+    It watches only the menus and the focused widget: a filter on the whole application would slow every event.
+    """
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self._tabbed_to = False
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        application.focusChanged.connect(self._watch)
+        for menu in window.findChildren(QMenu):
+            menu.installEventFilter(self)
+
+    def _watch(self, old: QWidget | None, new: QWidget | None) -> None:
+        if isinstance(old, QAbstractButton | QAbstractSpinBox):
+            old.removeEventFilter(self)
+        if isinstance(new, QAbstractButton | QAbstractSpinBox):
+            self._tabbed_to = QApplication.mouseButtons() == Qt.MouseButton.NoButton
+            new.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.ShortcutOverride:
+            return False
+        if isinstance(watched, QMenu):
+            event.accept()
+        elif event.key() == Qt.Key.Key_Space:
+            event.setAccepted(isinstance(watched, QAbstractButton) and self._tabbed_to)
+        else:
+            return False
+        return True
