@@ -65,12 +65,23 @@ def data_term(data: Floats, beta: float) -> float:
 def fit_from_parts(data: Floats, model: Floats, parts: GradientParts, beta: float) -> float:
     """The divergence less `data_term`. For beta 0 and 1 it overwrites `model`, which the parts outlive."""
     if parts.positive is None:  # sum(x log(x / v) + v)
-        total = float(model.sum())
+        total = _sum(model)
         return total + _dot(data, np.log(parts.negative, out=model))
     weighted_data = _dot(parts.negative, model)  # sum(x * v ** (beta - 1))
     if beta == 0:
-        return weighted_data + float(np.log(model, out=model).sum())
+        return weighted_data + _sum_of_logs(model)
     return _dot(parts.positive, model) / beta - weighted_data / (beta - 1)
+
+
+def _sum_of_logs(values: Floats) -> float:
+    """Overwrites the values. They are multiplied in pairs first, since a product is cheaper than a logarithm."""
+    half = len(values) // 2
+    values[half : 2 * half] *= values[:half]
+    return _sum(np.log(values[half:], out=values[half:]))
+
+
+def _sum(values: Floats) -> float:
+    return float((values @ np.ones(values.shape[1], np.float32)).sum())  # BLAS is thrice as fast as np.sum
 
 
 def _dot(first: Floats, second: Floats) -> float:

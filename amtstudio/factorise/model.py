@@ -8,13 +8,13 @@ import numpy as np
 
 from amtstudio.core.arrays import Bools, Floats
 from amtstudio.core.parallel import blocks, map_blocks
-from amtstudio.factorise.divergence import data_term, fit_from_parts, gradient_parts, power
+from amtstudio.factorise.divergence import GradientParts, data_term, fit_from_parts, gradient_parts, power
 from amtstudio.factorise.penalties import Penalty
 
 # Factors stay above this: products of two are then still normal floats, and subnormals are slow.
 TINY = 1e-12
-# Cells of the spectrogram in a block, so that the temporaries stay in cache.
-_BLOCK_CELLS = 60_000
+# Cells of the spectrogram in a block: few enough to stay in cache, and enough that threads seldom wait on each other.
+_BLOCK_CELLS = 150_000
 # A negative penalty gradient may take the denominator down to this share of its unpenalised value.
 _DENOMINATOR_GUARD = 0.25
 
@@ -71,14 +71,22 @@ class Factorisation:
         The cost is that met by the last update, where it comes almost free.
         """
         transposed = np.ascontiguousarray(self.atoms.T)
+        # The floor rides in the product, as one more atom that is always on.
+        floored = np.column_stack([self.atoms, np.full(len(self.atoms), self.floor, np.float32)])
+        sums = transposed.sum(axis=1, keepdims=True)
 
         def sweep_block(frames: slice) -> tuple[Cost, AtomGradient | None]:
-            data, activations = self._buffers(frames)[0], np.ascontiguousarray(self.activations[:, frames])
-            data[...] = self.data[:, frames]
+            block = self._block(frames)
             for _ in range(updates):
-                cost = self._update_activations(frames, activations, transposed, penalties, exponent)
-            self.activations[:, frames] = activations
-            return cost, self._atom_gradient(frames, activations) if gradient else None
+                parts = block.gradient_parts(floored, self.beta)
+                positive = sums if parts.positive is None else transposed @ parts.positive
+                negative = transposed @ parts.negative
+                fit = fit_from_parts(block.data, block.model, parts, self.beta)
+                penalty = _update(block.activations, negative, positive, penalties, exponent)
+            self.activations[:, frames] = block.activations
+            if not gradient:
+                return Cost(fit, penalty), None
+            return Cost(fit, penalty), _atom_gradient(block.gradient_parts(floored, self.beta), block.activations)
 
         fit, penalty = self._data_term, 0.0
         total: AtomGradient | None = None
@@ -98,45 +106,56 @@ class Factorisation:
         self.activations *= factors[:, None]
         np.maximum(self.activations, TINY, out=self.activations)
 
-    def _buffers(self, frames: slice) -> Floats:
-        """This thread's (data, model, negative, positive) arrays for a block."""
-        bins, width = len(self.data), frames.stop - frames.start
+    def _block(self, frames: slice) -> "_Block":
+        """A copy of some frames in this thread's own memory, which is used again for each block."""
+        bins, atoms, width = len(self.data), len(self.activations), frames.stop - frames.start
+        rows = 4 * bins + atoms + 1
         if not hasattr(self._scratch, "memory"):
-            self._scratch.memory = np.empty(4 * bins * self._blocks[0].stop, np.float32)
-        return self._scratch.memory[: 4 * bins * width].reshape(4, bins, width)
+            self._scratch.memory = np.empty(rows * self._blocks[0].stop, np.float32)
+        memory = self._scratch.memory[: rows * width].reshape(rows, width)
+        data, model, negative, positive = memory[: 4 * bins].reshape(4, bins, width)
+        data[...], memory[4 * bins : -1], memory[-1] = self.data[:, frames], self.activations[:, frames], 1
+        return _Block(data, model, (negative, positive), memory[4 * bins :])
 
-    def _update_activations(
-        self, frames: slice, activations: Floats, transposed: Floats, penalties: Sequence[Penalty], exponent: float
-    ) -> Cost:
-        """H <- H * (W'(V * Z ** (beta - 2)) / (W' Z ** (beta - 1) + penalty gradients)) ** exponent."""
-        data, model, negative, positive = self._buffers(frames)
-        np.matmul(self.atoms, activations, out=model)
-        model += self.floor
-        parts = gradient_parts(data, model, self.beta, (negative, positive))
-        ratio = transposed @ parts.negative
-        plain = transposed.sum(axis=1, keepdims=True) if parts.positive is None else transposed @ parts.positive
-        fit = fit_from_parts(data, model, parts, self.beta)
 
-        penalty, denominator = 0.0, plain + TINY
-        for term in penalties:
-            value, slope = term(activations)
-            penalty, denominator = penalty + value, denominator + slope
-            if term.may_be_negative:
-                np.maximum(denominator, _DENOMINATOR_GUARD * plain + TINY, out=denominator)
-        ratio /= denominator
-        if exponent != 1:
-            ratio += TINY
-            power(ratio, exponent, out=ratio)
-        activations *= ratio
-        np.maximum(activations, TINY, out=activations)
-        return Cost(fit, penalty)
+class _Block(NamedTuple):
+    data: Floats
+    model: Floats
+    scratch: tuple[Floats, Floats]
+    rows: Floats  # the activations, and a row of ones for the floor
 
-    def _atom_gradient(self, frames: slice, activations: Floats) -> AtomGradient:
-        """(V * Z ** (beta - 2)) H' and Z ** (beta - 1) H'."""
-        data, model, negative, positive = self._buffers(frames)
-        np.matmul(self.atoms, activations, out=model)
-        model += self.floor
-        parts = gradient_parts(data, model, self.beta, (negative, positive))
-        if parts.positive is None:
-            return AtomGradient(parts.negative @ activations.T, activations.sum(axis=1)[None, :])
-        return AtomGradient(parts.negative @ activations.T, parts.positive @ activations.T)
+    @property
+    def activations(self) -> Floats:
+        return self.rows[:-1]
+
+    def gradient_parts(self, floored_atoms: Floats, beta: float) -> GradientParts:
+        np.matmul(floored_atoms, self.rows, out=self.model)
+        return gradient_parts(self.data, self.model, beta, self.scratch)
+
+
+def _update(
+    activations: Floats, negative: Floats, positive: Floats, penalties: Sequence[Penalty], exponent: float
+) -> float:
+    """H <- H * (W'(V * Z ** (beta - 2)) / (W' Z ** (beta - 1) + penalty gradients)) ** exponent.
+
+    Returns the penalties' value before the update.
+    """
+    penalty, denominator = 0.0, positive + TINY
+    for term in penalties:
+        value, slope = term(activations)
+        penalty, denominator = penalty + value, denominator + slope
+        if term.may_be_negative:
+            np.maximum(denominator, _DENOMINATOR_GUARD * positive + TINY, out=denominator)
+    ratio = np.divide(negative, denominator, out=negative)
+    if exponent != 1:
+        ratio += TINY
+        power(ratio, exponent, out=ratio)
+    activations *= ratio
+    np.maximum(activations, TINY, out=activations)
+    return penalty
+
+
+def _atom_gradient(parts: GradientParts, activations: Floats) -> AtomGradient:
+    """(V * Z ** (beta - 2)) H' and Z ** (beta - 1) H'."""
+    positive = activations.sum(axis=1)[None, :] if parts.positive is None else parts.positive @ activations.T
+    return AtomGradient(parts.negative @ activations.T, positive)

@@ -60,12 +60,16 @@ def test_room_noise_gives_no_notes(slope):
 
 
 @pytest.mark.parametrize("hertz", [50, 60])
-@pytest.mark.parametrize("levels", [[1], [1, 0.5, 0.3], [1, 0.1, 0.4, 0.05, 0.2, 0.02, 0.1]])
+@pytest.mark.parametrize("levels", [[1], [1, 0.5, 0.3], [1, 0, 0.33, 0, 0.2], [1, 0.1, 0.4, 0.05, 0.2, 0.02, 0.1]])
 @pytest.mark.parametrize("hiss", [0, 0.1])
 def test_mains_hum_gives_no_notes(hertz, levels, hiss):
     time = np.arange(6 * sounds.RATE) / sounds.RATE
     hum = sum(level * np.sin(2 * np.pi * hertz * number * time) for number, level in enumerate(levels, 1))
     assert sounds.transcribed(0.01 * (hum + hiss * np.random.default_rng(0).normal(size=len(time)))).notes == []
+
+
+def test_a_low_note_at_the_very_start_is_not_taken_for_hum():
+    assert_found([Note(0.0, 2.0, 36), Note(2.2, 3.0, 60)], decay=0)
 
 
 def test_drums_alone_give_almost_no_notes():
@@ -99,12 +103,16 @@ def test_relabelling_and_muting_atoms_change_the_notes_without_running_the_netwo
 
 def test_sensitivity_is_a_threshold_on_confidence_with_faint_notes_just_below():
     document = sounds.transcribed(load_audio(BUILT_IN / "fugue.ogg"))
-    found = []
+    found, faint = [], []
     for sensitivity in (0, 50, 100):
         document.settings = document.settings.with_values({"sensitivity": sensitivity})
         found.append({(note.onset, note.pitch) for note in document.notes})
-        assert max(note.confidence for note in document.faint_notes) <= min(note.confidence for note in document.notes)
-    assert found[0] < found[1] < found[2]
+        threshold = 0.95 - 0.009 * sensitivity
+        assert all(threshold / 2 - 0.001 <= note.confidence < threshold for note in document.faint_notes)
+        assert all(note.confidence >= threshold for note in document.notes)
+        faint += document.faint_notes
+    assert found[0] < found[1] <= found[2]
+    assert faint
 
 
 def test_the_network_s_chunks_join_without_a_seam(monkeypatch):

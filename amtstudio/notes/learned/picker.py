@@ -18,6 +18,9 @@ from amtstudio.notes.learned.velocity import with_velocities
 from amtstudio.notes.pickers.base import Candidates, Picked, pick_by_confidence
 from amtstudio.spectra.spectrogram import compute_spectrogram
 
+_HIGHEST_HUM = 54  # above the third harmonic of 60 Hz
+_SHORTEST_HUM, _START_FRAMES = 100, 6  # in frames
+
 
 @dataclass(frozen=True)
 class LearnedPicker:
@@ -48,13 +51,32 @@ class LearnedPicker:
             amplitudes = _at_frames(pitch_amplitudes(evidence, homes), stretch, spectrogram.shape[1])
             source = FeatureSource(spectrogram, amplitudes, own_dictionary=self.own_dictionary)
             outputs = run_network(source, shipped_weights())
-            found = map_blocks(lambda key: self.decoder.candidates(outputs, key - LOWEST_KEY), keys)
+
+            def decode(key: int) -> Candidates:
+                return _without_hum(
+                    self.decoder.candidates(outputs, key - LOWEST_KEY), key, amplitudes[key - LOWEST_KEY]
+                )
+
+            found = map_blocks(decode, keys)
             return {
                 keys[key]: each._replace(onsets=each.onsets * stretch, offsets=each.offsets * stretch)
                 for key, each in with_velocities(dict(zip(keys, found, strict=True)), spectrogram).items()
             }
 
         return evidence.remember((self, tuple(keys.items())), compute)
+
+
+def _without_hum(candidates: Candidates, key: int, amplitude: Floats) -> Candidates:
+    """A low tone that is there from the first sample to the last, and never changes, is not a note."""
+    if key > _HIGHEST_HUM or len(amplitude) < _SHORTEST_HUM or not np.any(candidates.onsets < _START_FRAMES):
+        return candidates
+    steady = (
+        np.percentile(amplitude[_START_FRAMES:-_START_FRAMES], 5)
+        > 0.5 * amplitude[_START_FRAMES : 4 * _START_FRAMES].mean()
+    )
+    return (
+        Candidates._make(column[candidates.onsets >= _START_FRAMES] for column in candidates) if steady else candidates
+    )
 
 
 def _home_labels(built: Sequence[Label], current: Sequence[Label]) -> list[Label]:
