@@ -23,15 +23,15 @@ from benchmarks.common import long_piano, print_table
 RANK, ITERATIONS = 88, 30
 
 
-def milliseconds(work: Callable[[], object]) -> float:
-    """For one iteration of both factors; the best of three."""
-    times = []
-    for _ in range(3):
-        time.sleep(0.3)  # for BLAS's own threads to stop spinning
+def milliseconds(*works: Callable[[], object]) -> list[float]:
+    """For one iteration of both factors. Each is the best of five, taken in turn so that all meet the same load."""
+    times = np.empty((5, len(works)))
+    for repeat, index in np.ndindex(times.shape):
+        time.sleep(0.2)  # for BLAS's own threads to stop spinning
         started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return 1000 * min(times) / ITERATIONS
+        works[index]()
+        times[repeat, index] = time.perf_counter() - started
+    return (1000 * times.min(axis=0) / ITERATIONS).tolist()
 
 
 def row(data: np.ndarray, beta: float) -> tuple[object, ...]:
@@ -59,7 +59,7 @@ def row(data: np.ndarray, beta: float) -> tuple[object, ...]:
         for _ in range(ITERATIONS):
             for_each_block(block_products, blocks(data.shape[1], block_width(len(data))))
 
-    mine, other, bare = map(milliseconds, (ours, theirs, products))
+    mine, other, bare = milliseconds(ours, theirs, products)
     return beta, f"{other:.1f}", f"{mine:.1f}", f"{other / mine:.1f} x", f"{bare:.1f}", f"{mine / bare:.2f} x"
 
 
