@@ -29,6 +29,7 @@ from amtstudio.spectra.transform import Transform
 
 MAX_SOURCES = 6
 _UNNAMED_RANGE = range(28, 101)
+_NARROW_RANGE = range(40, 82)
 # Restarts are compared on a sample of the frames, after a few iterations.
 _TRIAL_FRAMES = 500
 _TRIAL_ITERATIONS = 15
@@ -66,7 +67,9 @@ class Eigeninstruments(PitchedMethod):
     name = "eigeninstruments"
     title = "Eigeninstruments"
     summary = "Tells instruments apart, and gives each its own track (Grindlay and Ellis)"
-    presets: ClassVar = {"paper": {"monophony": 0, "restarts": 1, "eta": 1, "iterations": 100, "picker": "threshold"}}
+    presets: ClassVar = {
+        "paper": {"monophony": 0, "restarts": 1, "narrow": True, "eta": 1, "iterations": 100, "picker": "threshold"}
+    }
 
     instruments: str = parameter(
         "",
@@ -92,6 +95,12 @@ class Eigeninstruments(PitchedMethod):
         "Restarts",
         "Random starts that are tried for unnamed sources; the best goes on.",
         limits=(1, 32),
+        advanced=True,
+    )
+    narrow: bool = parameter(
+        False,
+        "Only E2 to A5",
+        "Keeps unnamed sources to 42 pitches, as in the paper, which leaves less room for octave errors.",
         advanced=True,
     )
     eta: float = parameter(
@@ -169,7 +178,8 @@ class Eigeninstruments(PitchedMethod):
         return [find_instrument(name) for name in self.instruments.split(",") if name.strip()]
 
     def _ranges(self) -> list[range]:
-        return [range(each.lowest, each.highest + 1) for each in self._named()] or [_UNNAMED_RANGE] * self.sources
+        unnamed = _NARROW_RANGE if self.narrow else _UNNAMED_RANGE
+        return [range(each.lowest, each.highest + 1) for each in self._named()] or [unnamed] * self.sources
 
     def _start_at(self, weights: Floats, spectrogram: Spectrogram, random: np.random.Generator) -> Start:
         weights = (weights / weights.sum(axis=0)).astype(np.float32)

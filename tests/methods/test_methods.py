@@ -128,6 +128,11 @@ def test_named_instruments_get_their_own_notes_and_programs(instruments):
         assert score(true, found).errors.accuracy > 0.8
 
 
+def test_the_papers_blind_sources_have_its_42_pitches():
+    document = sounds.transcribed(load_audio(BUILT_IN / "duet.ogg"), "eigeninstruments", preset="paper", iterations=2)
+    assert [label.note for label in document.labels] == 2 * list(range(40, 82))
+
+
 def test_instruments_are_checked_and_may_repeat():
     assert len(shipped_basis().weights) >= 30
     tracks = Settings.named("eigeninstruments", {"instruments": "violin,violin,viola,cello"}).method.tracks()
