@@ -29,7 +29,7 @@ predict(sys.argv[1], model)[1].write(sys.argv[2])
 OUTPUT = SCRATCH / "out.mid"
 
 
-def measured(command: list[object], minutes: int, repeats: int = 1) -> tuple[str, ...]:
+def measured(command: list[object], minutes: int, repeats: int = 1, scored: bool = True) -> tuple[str, ...]:
     """The best time, the peak memory, and the note F of the output over the whole and over its last clip."""
     runs = []
     for _ in range(repeats):
@@ -43,6 +43,8 @@ def measured(command: list[object], minutes: int, repeats: int = 1) -> tuple[str
     figures = f"{min(runs):.1f} s", f"{usage.ru_maxrss / 1024:.0f} MiB"
     if status:
         return *figures, f"refused: {said.strip().splitlines()[-1]}", ""
+    if not scored:
+        return *figures, "", ""
     pieces = [truth(clip) for clip in clips("piano-close")]
     true = [n._replace(onset=n.onset + 30 * i) for i in range(2 * minutes) for n in pieces[i % len(pieces)]]
     found = load_reference(OUTPUT)
@@ -67,7 +69,7 @@ def rows(basic_pitch: Path | None, every_method: bool) -> Iterator[tuple[str, ..
         # Memory does not depend on the number of iterations.
         options = ["--method", method, "--set", "iterations=2"]
         options += ["--dictionary", keys_dictionary()] if method == "templates" else []
-        yield f"{method}, 60 minutes, 2 iterations", *measured(ours(60, *options), 60)[:2], "", ""
+        yield f"{method}, 60 minutes, 2 iterations", *measured(ours(60, *options), 60, scored=False)
 
 
 def main() -> None:
