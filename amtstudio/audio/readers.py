@@ -155,11 +155,11 @@ class _FfmpegReader(Reader):
         import av
 
         options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
+        # Before version 19, which dropped this option, PyAV fails on tags that are not UTF-8.
+        lenient: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
         with (
             self.path.open("rb") as file,
-            av.open(
-                _Unnamed(file), "r", options=options, io_open=_refuse_other_files, metadata_errors="replace"
-            ) as container,
+            av.open(_Unnamed(file), "r", options=options, io_open=_refuse_other_files, **lenient) as container,
         ):
             yield container
 
