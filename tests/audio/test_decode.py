@@ -216,3 +216,17 @@ def test_the_shared_inputs(shared):
     for path in (folder / "refuse").iterdir():
         with pytest.raises(AmtError, match=path.name):
             amtstudio.transcribe(path)
+
+
+def test_a_tag_that_is_not_utf8_does_no_harm(tmp_path):
+    path = tmp_path / "tagged.mka"
+    with av.open(str(path), "w", format="matroska") as container:
+        container.metadata["title"] = "Xtude"
+        stream = container.add_stream("pcm_s16le", rate=16000, layout="mono")
+        frame = av.AudioFrame.from_ndarray(np.ones((1, 16000), np.int16), "s16", "mono")
+        frame.sample_rate = 16000
+        container.mux(stream.encode(frame) + stream.encode(None))
+    content = path.read_bytes()
+    assert b"Xtude" in content
+    path.write_bytes(content.replace(b"Xtude", "Étude".encode("latin-1")))
+    assert load_audio(path).duration == pytest.approx(1)
