@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import amtstudio
-from amtstudio.teaching.reference import load_reference
+from amtstudio.formats.reference import load_reference
 from amtstudio.teaching.scoring import match_notes
 from benchmarks.accuracy import keys_dictionary
 from benchmarks.common import SCRATCH, clips, long_piano, print_table, truth

@@ -15,7 +15,7 @@ import soxr
 
 from amtstudio.audio.decode import load_audio
 from amtstudio.core.note import Note
-from amtstudio.teaching.reference import load_reference
+from amtstudio.formats.reference import load_reference
 
 SHARED = Path(os.environ.get("AMTSTUDIO_SHARED", Path(__file__).parents[2] / "shared"))
 SCRATCH = Path(tempfile.gettempdir()) / "amtstudio-benchmarks"

@@ -15,10 +15,10 @@ import numpy as np
 from amtstudio.atoms.instruments import INSTRUMENTS, Eigenbasis
 from amtstudio.audio.recording import Recording
 from amtstudio.core.note import Note, Track
+from amtstudio.formats.midi import midi_bytes
 from amtstudio.methods.eigeninstruments import Eigeninstruments
 from amtstudio.methods.run import evidence_of, run_to_end
 from amtstudio.methods.settings import Settings
-from amtstudio.notes.midi import midi_bytes
 from amtstudio.teaching.scoring import frame_scores
 from benchmarks.common import print_table
 from resources.eigeninstruments import learn_basis

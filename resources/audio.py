@@ -10,7 +10,7 @@ import soundfile
 
 from amtstudio.audio.shaping import faded
 from amtstudio.core.files import ASSETS
-from amtstudio.notes.midi import midi_bytes, write_notes_csv
+from amtstudio.formats.midi import midi_bytes, write_notes_csv
 from amtstudio.teaching.lesson import BUILT_IN
 from resources import pieces
 from resources.samples import RATE, render_midi

@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from amtstudio.atoms.labels import Label
 from amtstudio.core.note import Note
-from amtstudio.notes.grid import Grid
+from amtstudio.rhythm.grid import Grid
 
 track_names = st.sampled_from(["Notes", "Vióla 声", "<b>=1"])
 notes = st.builds(

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 DEFAULT_TRACK = "Notes"
 DRUM_TRACK = "Drums"
+MELODY_TRACK = "Melody"
+BASS_TRACK = "Bass"
 
 KICK, SNARE, HI_HAT = 36, 38, 42
 
@@ -36,6 +38,7 @@ class Note(NamedTuple):
     track: str = DEFAULT_TRACK  # the name of a Track
     drum: bool = False
     confidence: float = 1.0  # 0 to 1
+    curve: bytes = b""  # how the pitch bends, if that is known; `core.curve` reads and makes it
 
 
 class Track(NamedTuple):

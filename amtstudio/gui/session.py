@@ -13,9 +13,9 @@ from amtstudio.core.pitch import CONCERT_A
 from amtstudio.gui.tasks import Tasks
 from amtstudio.gui.widgets.banner import Message
 from amtstudio.methods.settings import Settings
-from amtstudio.notes.beats import estimate_grid
-from amtstudio.notes.grid import Grid
 from amtstudio.project.document import Detection, Document, Source
+from amtstudio.rhythm.beats import estimate_grid
+from amtstudio.rhythm.grid import Grid
 
 
 class Session(QObject):

@@ -18,7 +18,7 @@ from amtstudio.factorise.penalties import Groups, GroupSparsity
 from amtstudio.methods import knobs
 from amtstudio.methods.base import PitchedMethod, Start
 from amtstudio.methods.templates import start_from_saved
-from amtstudio.notes.learned.features import TRANSFORM
+from amtstudio.networks.picker_features import TRANSFORM
 from amtstudio.notes.learned.picker import LearnedPicker
 from amtstudio.notes.pickers.base import Picker
 from amtstudio.spectra.spectrogram import Spectrogram

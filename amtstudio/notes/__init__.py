@@ -1,1 +1,1 @@
-"""From activations to notes, and from notes to files."""
+"""Pickers, parts and edits: activations in, notes out."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from amtstudio.core.curve import curve_from
 from amtstudio.core.note import Note
 from amtstudio.notes.tidy import SHORTEST_NOTE, without_overlaps
 
@@ -106,9 +107,8 @@ def _identity(note: Note) -> tuple[float, int, str, bool]:
 def _valid(note: Note) -> Note:
     onset = max(float(note.onset), 0.0)
     offset = max(float(note.offset), onset + 2 * SHORTEST_NOTE)
-    return Note(
-        onset, offset, min(max(int(note.pitch), 0), 127), min(max(int(note.velocity), 1), 127), note.track, note.drum
-    )
+    pitch, velocity = min(max(int(note.pitch), 0), 127), min(max(int(note.velocity), 1), 127)
+    return Note(onset, offset, pitch, velocity, note.track, note.drum, curve=note.curve)
 
 
 def shifted(notes: Iterable[Note], seconds: float = 0.0, semitones: int = 0) -> list[Note]:
@@ -140,7 +140,7 @@ def split(notes: Iterable[Note], time: float) -> list[Note]:
     for note in notes:
         inside = note.onset + 2 * SHORTEST_NOTE < time < note.offset - 2 * SHORTEST_NOTE
         cut = time if inside else (note.onset + note.offset) / 2
-        halves += [note._replace(offset=cut), note._replace(onset=cut)]
+        halves += [note._replace(offset=cut), note._replace(onset=cut, curve=curve_from(note, cut))]
     return halves
 
 

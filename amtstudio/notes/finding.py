@@ -8,8 +8,8 @@ from amtstudio.core.errors import SettingError
 from amtstudio.core.note import Note
 from amtstudio.core.parameters import Parameters, parameter
 from amtstudio.core.pitch import CONCERT_A, HIGHEST_KEY, LOWEST_KEY, note_name
+from amtstudio.networks.picker_features import TRANSFORM
 from amtstudio.notes.evidence import Evidence
-from amtstudio.notes.learned.features import TRANSFORM
 from amtstudio.notes.learned.picker import LearnedPicker
 from amtstudio.notes.pickers.attack import AttackPicker
 from amtstudio.notes.pickers.base import Picked, Picker

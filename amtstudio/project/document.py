@@ -13,15 +13,15 @@ from amtstudio.core.note import Note, Region, Track
 from amtstudio.methods.base import Method, Snapshot, Start
 from amtstudio.methods.run import evidence_of
 from amtstudio.methods.settings import Settings
-from amtstudio.notes.beats import estimate_grid
 from amtstudio.notes.edits import Edits
 from amtstudio.notes.evidence import Evidence
 from amtstudio.notes.finding import NoteSettings
-from amtstudio.notes.grid import Grid
 from amtstudio.notes.pickers.base import Picked
 from amtstudio.project.history import History
 from amtstudio.project.resume import continuation, kept_atoms
 from amtstudio.project.work import AtomWork, Work
+from amtstudio.rhythm.beats import estimate_grid
+from amtstudio.rhythm.grid import Grid
 
 # Audio whose length differs by more seconds than this is another recording.
 SAME_LENGTH = 0.25

@@ -7,12 +7,12 @@ from pathlib import Path
 from amtstudio.core.errors import FileError, SettingError
 from amtstudio.core.files import same_file
 from amtstudio.core.note import Note
+from amtstudio.formats.midi import write_midi, write_notes_csv
 from amtstudio.notes.finding import SHORTEST_RECORDING
-from amtstudio.notes.grid import DIVISIONS
-from amtstudio.notes.midi import write_midi, write_notes_csv
 from amtstudio.notes.tidy import without_overlaps
 from amtstudio.project import file as project_file
 from amtstudio.project.document import Document
+from amtstudio.rhythm.grid import DIVISIONS
 
 MIDI_SUFFIXES = (".mid", ".midi")
 SUFFIXES = (*MIDI_SUFFIXES, ".csv", project_file.SUFFIX)

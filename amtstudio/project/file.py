@@ -18,11 +18,11 @@ from amtstudio.factorise.loop import Progress, Step
 from amtstudio.methods.base import Snapshot
 from amtstudio.methods.settings import Settings
 from amtstudio.notes.edits import Edits
-from amtstudio.notes.grid import Grid
 from amtstudio.notes.pickers.base import Picked
 from amtstudio.project.document import SAME_LENGTH, Detection, Document, Source
 from amtstudio.project.history import History
 from amtstudio.project.work import AtomWork, Work
+from amtstudio.rhythm.grid import Grid
 from amtstudio.spectra.spectrogram import Spectrogram
 
 SUFFIX = ".amtproj"
@@ -74,7 +74,8 @@ class ProjectContent:
             manifest["result"], arrays = _encode_result(self.result)
             manifest["result"] |= {
                 "settings": self.result_settings.to_json(),
-                "detected": self.detected and self.detected._asdict(),
+                "detected": self.detected
+                and {name: _encode_notes(notes) for name, notes in self.detected._asdict().items()},
             }
         FORMAT.write(path, manifest, arrays)
 
@@ -156,8 +157,8 @@ def _encode_work(work: Work) -> dict[str, Any]:
     return {
         "labels": [[atom, label.to_json()] for atom, label in sorted(work.atoms.labels.items())],
         **{mark: sorted(getattr(work.atoms, mark)) for mark in _MARKS},
-        "removed": sorted(work.edits.removed),
-        "added": sorted(work.edits.added),
+        "removed": _encode_notes(sorted(work.edits.removed)),
+        "added": _encode_notes(sorted(work.edits.added)),
         "programs": dict(work.programs),
         "grid": work.grid and work.grid.to_json(),
     }
@@ -216,6 +217,10 @@ def _decode_region(saved: list[float]) -> Region:
     if not 0 <= region.start < region.end <= _LATEST_TIME:
         raise ValueError("bad region")
     return region
+
+
+def _encode_notes(notes: Iterable[Note]) -> list[tuple[Any, ...]]:
+    return [note[:7] for note in notes]
 
 
 def _decode_notes(saved: Iterable[list[Any]]) -> list[Note]:

@@ -6,7 +6,7 @@ from typing import Self
 
 from amtstudio.atoms.labels import Label, Origin
 from amtstudio.notes.edits import Edits
-from amtstudio.notes.grid import Grid
+from amtstudio.rhythm.grid import Grid
 
 _SILENT = Label(origin=Origin.USER)
 

@@ -17,8 +17,9 @@ from amtstudio.core.pitch import PIANO_KEYS
 from amtstudio.factorise.starts import projected_activations
 from amtstudio.methods.auto import Auto
 from amtstudio.methods.base import Start
+from amtstudio.networks.picker_features import TRANSFORM
 from amtstudio.notes.evidence import Evidence
-from amtstudio.notes.learned.features import TRANSFORM, pitch_amplitudes
+from amtstudio.notes.learned.picker import pitch_amplitudes
 from amtstudio.spectra.spectrogram import compute_spectrogram
 from resources.picker import bank, hard_scenes, scenes
 from resources.picker.music import Composer, Played

@@ -13,8 +13,8 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from amtstudio.core.pitch import LOWEST_KEY
-from amtstudio.notes.learned.features import KEY_FEATURES, KEYS, SHARED_FEATURES, FeatureSource
-from amtstudio.notes.learned.network import DILATIONS, STEM_FRAMES, STRIDE, WEIGHTS
+from amtstudio.networks.picker import DILATIONS, STEM_FRAMES, STRIDE, WEIGHTS
+from amtstudio.networks.picker_features import KEY_FEATURES, KEYS, SHARED_FEATURES, FeatureSource
 from resources.picker.dataset import CLIPS, FOLDER, ORDINARY_CLIPS
 
 STEPS = 15000

@@ -12,7 +12,7 @@ import amtstudio
 from amtstudio.audio import decode, readers
 from amtstudio.audio.decode import load_audio
 from amtstudio.core.errors import AmtError, FileError, LimitError
-from amtstudio.teaching.reference import load_reference
+from amtstudio.formats.reference import load_reference
 from tests import sounds
 
 SOUND = sounds.play(sounds.PHRASE)

@@ -11,7 +11,7 @@ import soundfile
 
 import amtstudio
 from amtstudio.cli import launch, main
-from amtstudio.teaching.reference import load_reference
+from amtstudio.formats.reference import load_reference
 from tests import sounds
 
 

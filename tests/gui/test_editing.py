@@ -7,8 +7,8 @@ import pytest
 from PySide6.QtCore import Qt
 
 import amtstudio
+from amtstudio.formats.reference import load_reference
 from amtstudio.teaching.lesson import BUILT_IN
-from amtstudio.teaching.reference import load_reference
 from tests import sounds
 from tests.gui.user import middle
 

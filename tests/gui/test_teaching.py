@@ -7,9 +7,9 @@ from PIL import Image
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from amtstudio.notes.midi import write_notes_csv
+from amtstudio.formats.midi import write_notes_csv
+from amtstudio.formats.reference import load_reference
 from amtstudio.teaching.lesson import available_lessons
-from amtstudio.teaching.reference import load_reference
 from amtstudio.teaching.scoring import score
 from tests import sounds
 

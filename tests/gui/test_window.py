@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QTextBrowse
 
 import amtstudio
 from amtstudio.audio.player import NoSoundError
+from amtstudio.formats.reference import load_reference
 from amtstudio.gui.app import report_exceptions_in
 from amtstudio.gui.panels.pictures import Pyramid
 from amtstudio.methods import run
 from amtstudio.methods.registry import METHODS
-from amtstudio.teaching.reference import load_reference
 from tests import sounds
 from tests.gui.user import middle
 

@@ -7,9 +7,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from amtstudio.atoms.labels import Kind, Origin
+from amtstudio.formats.reference import load_reference
 from amtstudio.gui.workbench.table import CONFIDENCE, ENERGY, LABEL
 from amtstudio.teaching.lesson import BUILT_IN
-from amtstudio.teaching.reference import load_reference
 from tests import sounds
 from tests.gui.user import LEFT, PLAIN
 

@@ -6,8 +6,8 @@ import pytest
 from amtstudio.atoms.labels import Label
 from amtstudio.audio.decode import load_audio
 from amtstudio.core.note import Note
-from amtstudio.notes.learned import network
-from amtstudio.notes.learned.features import FeatureSource
+from amtstudio.networks import picker as network
+from amtstudio.networks.picker_features import FeatureSource
 from amtstudio.teaching.lesson import BUILT_IN
 from amtstudio.teaching.scoring import match_notes
 from tests import sounds

@@ -6,12 +6,12 @@ from amtstudio.audio.decode import load_audio
 from amtstudio.audio.recording import Recording
 from amtstudio.core.errors import LimitError, SettingError
 from amtstudio.core.note import Note, Region
+from amtstudio.formats.reference import load_reference
 from amtstudio.methods.registry import METHODS
 from amtstudio.methods.run import check_memory, run_to_end
 from amtstudio.methods.settings import Settings
 from amtstudio.project.document import Document
 from amtstudio.teaching.lesson import BUILT_IN
-from amtstudio.teaching.reference import load_reference
 from amtstudio.teaching.scoring import match_notes, score
 from tests import sounds
 

@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from amtstudio.core.note import Note, Track
-from amtstudio.notes.grid import DIVISIONS, Grid, tapped_tempo
-from amtstudio.notes.midi import TICKS, midi_bytes
+from amtstudio.formats.midi import TICKS, midi_bytes
 from amtstudio.notes.tidy import without_overlaps
 from amtstudio.project.export import ExportOptions, export
+from amtstudio.rhythm.grid import DIVISIONS, Grid, tapped_tempo
 from tests import sounds, strategies
 
 

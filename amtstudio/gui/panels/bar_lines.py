@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from amtstudio.gui.panels.layers import Frame, draw_rectangles
 from amtstudio.gui.theme import Theme, translucent
-from amtstudio.notes.grid import Grid
+from amtstudio.rhythm.grid import Grid
 
 # Lines and numbers that would be closer than this are left out.
 _LINE_PIXELS, _NUMBER_PIXELS = 9, 34

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from amtstudio.gui.playback import Playback
 from amtstudio.gui.session import Session
 from amtstudio.gui.widgets.basics import Choice, Number, button, column, row, tooltip
-from amtstudio.notes.grid import TEMPO_LIMITS, Grid, tapped_tempo
+from amtstudio.rhythm.grid import TEMPO_LIMITS, Grid, tapped_tempo
 
 _SIGNATURES = ("2/4", "3/4", "4/4", "5/4", "6/4", "7/4", "6/8", "9/8", "12/8")
 

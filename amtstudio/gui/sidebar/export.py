@@ -7,8 +7,8 @@ from amtstudio.gui.playback import Playback
 from amtstudio.gui.preferences import Preferences
 from amtstudio.gui.session import Session
 from amtstudio.gui.widgets.basics import Choice, Number, tooltip
-from amtstudio.notes.grid import DIVISIONS
 from amtstudio.project.export import ExportOptions
+from amtstudio.rhythm.grid import DIVISIONS
 
 SCOPES = ("All notes", "Selected notes", "Audible tracks")
 

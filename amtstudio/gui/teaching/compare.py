@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QGridLayout, QLabel, QWidget
 
 from amtstudio.core.note import Note
+from amtstudio.formats.reference import load_reference
 from amtstudio.gui.panels.piano_roll import Overlay
 from amtstudio.gui.shell import Shell
 from amtstudio.gui.widgets import dialogs
@@ -24,7 +25,6 @@ from amtstudio.gui.widgets.basics import (
     tooltip,
 )
 from amtstudio.methods.settings import Settings
-from amtstudio.teaching.reference import load_reference
 from amtstudio.teaching.scoring import Scores, score
 
 _MOST_RUNS = 12

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from amtstudio.core.arrays import Floats, Ints, true_runs
-from amtstudio.notes.learned.network import STRIDE, Outputs
+from amtstudio.networks.picker import STRIDE, Outputs
 from amtstudio.notes.pickers.base import Candidates, first_gap, local_peaks, windows
 
 _WEAKEST_ONSET = 0.03

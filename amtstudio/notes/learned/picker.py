@@ -9,11 +9,11 @@ import numpy as np
 from amtstudio.atoms.labels import Label, Origin
 from amtstudio.core.arrays import Floats
 from amtstudio.core.parallel import map_blocks
-from amtstudio.core.pitch import LOWEST_KEY
+from amtstudio.core.pitch import LOWEST_KEY, PIANO_KEYS
+from amtstudio.networks.picker import run_network, shipped_weights
+from amtstudio.networks.picker_features import KEYS, TRANSFORM, FeatureSource
 from amtstudio.notes.evidence import Evidence, Lane
 from amtstudio.notes.learned.decode import Decoder
-from amtstudio.notes.learned.features import TRANSFORM, FeatureSource, atoms_by_key, pitch_amplitudes
-from amtstudio.notes.learned.network import run_network, shipped_weights
 from amtstudio.notes.learned.velocity import with_velocities
 from amtstudio.notes.pickers.base import Candidates, Picked, pick_by_confidence
 from amtstudio.spectra.spectrogram import compute_spectrogram
@@ -64,6 +64,22 @@ class LearnedPicker:
             }
 
         return evidence.remember((self, tuple(keys.items())), compute)
+
+
+def pitch_amplitudes(evidence: Evidence, labels: Sequence[Label]) -> Floats:
+    """(KEYS, frames): the amplitude of all the atoms of each key, whatever their tracks."""
+    amplitudes = np.zeros((KEYS, evidence.spectrogram.frames), np.float32)
+    for key, atoms in atoms_by_key(labels).items():
+        amplitudes[key - LOWEST_KEY] = evidence.amplitude(atoms)
+    return amplitudes
+
+
+def atoms_by_key(labels: Sequence[Label]) -> dict[int, tuple[int, ...]]:
+    members: dict[int, tuple[int, ...]] = {}
+    for atom, label in enumerate(labels):
+        if label.note is not None and label.note in PIANO_KEYS:
+            members[label.note] = (*members.get(label.note, ()), atom)
+    return members
 
 
 def _without_hum(candidates: Candidates, key: int, amplitude: Floats) -> Candidates:

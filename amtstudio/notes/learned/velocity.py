@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from amtstudio.core.arrays import Floats
-from amtstudio.notes.learned.features import TRANSFORM
+from amtstudio.networks.picker_features import TRANSFORM
 from amtstudio.notes.pickers.base import Candidates, windows
 
 # Training varies the microphone's tilt, so the network cannot know that instruments are weaker in the treble.

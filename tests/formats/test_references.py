@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from amtstudio.core.errors import FileError
 from amtstudio.core.note import Note
-from amtstudio.teaching.reference import load_reference
+from amtstudio.formats.reference import load_reference
 from amtstudio.teaching.scoring import score
 
 EXPECTED = [(0.25, 0.6, 60), (1.5, 2.0, 54)]

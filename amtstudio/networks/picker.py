@@ -13,7 +13,7 @@ import numpy as np
 from amtstudio.core.arrays import Floats
 from amtstudio.core.files import ASSETS
 from amtstudio.core.parallel import blocks, checkpoint, for_each_block
-from amtstudio.notes.learned.features import KEYS, Features, FeatureSource
+from amtstudio.networks.picker_features import KEYS, Features, FeatureSource
 
 WEIGHTS = ASSETS / "picker.npz"
 # One step of the network covers STRIDE frames, and its first layer reads one more on either side.

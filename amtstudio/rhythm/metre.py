@@ -7,7 +7,7 @@ import numpy as np
 
 from amtstudio.core.arrays import Floats
 from amtstudio.core.note import KICK, SNARE, Note
-from amtstudio.notes.grid import Grid
+from amtstudio.rhythm.grid import Grid
 
 _ON_THE_BEAT = 0.15  # beats
 # Four is the commoner metre, and music tends to begin on a downbeat. Both are in standard deviations.

@@ -9,7 +9,7 @@ from typing import Any
 from amtstudio.core.errors import FileError
 from amtstudio.core.files import read_small_file
 from amtstudio.core.note import DEFAULT_TRACK, Note
-from amtstudio.teaching.note_table import parse_note_table
+from amtstudio.formats.note_table import parse_note_table
 
 _MAX_BYTES = 32 * 2**20
 _SUSTAIN_PEDAL = 64

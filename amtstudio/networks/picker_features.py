@@ -1,15 +1,12 @@
 """What the network sees of each key at each moment. Training uses this same code."""
 
-from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from amtstudio.atoms.labels import Label
 from amtstudio.core.arrays import Floats, running_maximum, running_mean
 from amtstudio.core.pitch import LOWEST_KEY, PIANO_KEYS, midi_to_hz
-from amtstudio.notes.evidence import Evidence
 from amtstudio.spectra.transform import Transform, erb_number
 
 TRANSFORM = Transform()
@@ -30,22 +27,6 @@ _QUIETEST_PASSAGE = 0.02
 class Features(NamedTuple):
     keys: Floats  # (KEY_FEATURES, frames, KEYS)
     shared: Floats  # (SHARED_FEATURES, frames)
-
-
-def pitch_amplitudes(evidence: Evidence, labels: Sequence[Label]) -> Floats:
-    """(KEYS, frames): the amplitude of all the atoms of each key, whatever their tracks."""
-    amplitudes = np.zeros((KEYS, evidence.spectrogram.frames), np.float32)
-    for key, atoms in atoms_by_key(labels).items():
-        amplitudes[key - LOWEST_KEY] = evidence.amplitude(atoms)
-    return amplitudes
-
-
-def atoms_by_key(labels: Sequence[Label]) -> dict[int, tuple[int, ...]]:
-    members: dict[int, tuple[int, ...]] = {}
-    for atom, label in enumerate(labels):
-        if label.note is not None and label.note in PIANO_KEYS:
-            members[label.note] = (*members.get(label.note, ()), atom)
-    return members
 
 
 def local_level(values: Floats) -> Floats:

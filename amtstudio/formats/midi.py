@@ -15,8 +15,8 @@ from amtstudio.core.files import atomic_write
 from amtstudio.core.note import DRUM_NAMES, Note, Track
 from amtstudio.core.pitch import note_name
 from amtstudio.core.tables import write_csv
-from amtstudio.notes.grid import Grid
 from amtstudio.notes.tidy import without_overlaps
+from amtstudio.rhythm.grid import Grid
 
 TICKS = 960  # to a quarter note: enough for triplets and thirty-second notes
 DRUM_CHANNEL = 9

@@ -1,0 +1,1 @@
+"""File formats for notes, each read and written in one place."""

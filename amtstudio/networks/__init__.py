@@ -1,0 +1,1 @@
+"""Running the trained models, and their features. It knows nothing of notes or tracks."""

@@ -1,0 +1,1 @@
+"""Key, spelling, hands, voices, written values and chords: notes and a grid in, a score out."""
