@@ -10,7 +10,7 @@ from amtstudio.core.note import KICK, SNARE, Note
 from amtstudio.core.parallel import blocks, checkpoint
 from amtstudio.notes.pickers.base import windows
 from amtstudio.rhythm.grid import Grid
-from amtstudio.rhythm.metre import with_metre
+from amtstudio.rhythm.accents import with_metre
 from amtstudio.spectra.spectrogram import Spectrogram
 
 _RATE = 100  # steps a second

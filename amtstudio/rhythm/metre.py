@@ -1,75 +1,72 @@
-"""Which beats start bars."""
+"""Time signatures and bars, as immutable values."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple, Self
 
-import numpy as np
+from amtstudio.core.errors import SettingError
 
-from amtstudio.core.arrays import Floats
-from amtstudio.core.note import KICK, SNARE, Note
-from amtstudio.rhythm.grid import Grid
-
-_ON_THE_BEAT = 0.15  # beats
-# Four is the commoner metre, and music tends to begin on a downbeat. Both are in standard deviations.
-_FOR_FOUR, _FOR_FIRST = 0.12, 0.2
+_UNITS = (1, 2, 4, 8, 16, 32)
+_LARGEST_COUNT = 48
 
 
-def with_metre(grid: Grid, notes: Sequence[Note], levels: Floats) -> Grid:
-    """Three or four beats a bar, starting where notes are low, long and loud, and the harmony changes.
+@dataclass(frozen=True, order=True)
+class Metre:
+    """A time signature. It is compound, with a dotted beat, when the count is 6, 9, 12 and so on."""
 
-    `levels` is the recording's level just after each beat, in dB.
-    """
-    if not notes or len(grid.beats) < 8:
-        return grid
-    positions = grid.beat_at(np.array([note.onset for note in notes]))
-    accents, chroma = _accents(notes, positions, levels), _chroma(notes, positions, len(grid.beats))
+    count: int
+    unit: int
 
-    def fit(choice: tuple[int, int]) -> float:
-        per_bar, first = choice
-        changes = [_change(chroma, per_bar, each) for each in range(per_bar)]
-        harmony = 2.5 * (changes[first] - np.mean(changes))
-        return float(accents[first::per_bar].mean() + harmony + _FOR_FOUR * (per_bar == 4) + _FOR_FIRST * (first == 0))
+    def __post_init__(self) -> None:
+        if not 1 <= self.count <= _LARGEST_COUNT or self.unit not in _UNITS or self.beats > 16:
+            raise SettingError(f"{self} is not a metre: a bar has 1 to 16 beats, over a unit of 1, 2, 4, 8, 16 or 32.")
 
-    per_bar, first = max(((per_bar, first) for per_bar in (3, 4) for first in range(per_bar)), key=fit)
-    return replace(grid, beats_per_bar=per_bar, downbeat=first)
+    def __str__(self) -> str:
+        return f"{self.count}/{self.unit}"
 
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        if (match := re.fullmatch(r"\s*(\d{1,3})\s*/\s*(\d{1,3})\s*", text)) is None:
+            raise SettingError(f"The metre must be written like 3/4 or 6/8, not {text!r}.")
+        return cls(int(match[1]), int(match[2]))
 
-def _accents(notes: Sequence[Note], positions: Floats, levels: Floats) -> Floats:
-    """For each beat, how much the notes that start on it stand out."""
-    count = len(levels)
-    low, long = np.full((2, count), np.nan)
-    drums = np.zeros(count)
-    for note, position in zip(notes, positions.tolist(), strict=True):
-        beat = round(position)
-        if not (0 <= beat < count and abs(position - beat) < _ON_THE_BEAT):
-            continue
-        if note.drum:
-            drums[beat] += {KICK: 1, SNARE: -1}.get(note.pitch, 0) * note.velocity / 100
-        else:
-            low[beat] = np.fmax(low[beat], -note.pitch)
-            long[beat] = np.fmax(long[beat], min(note.offset - note.onset, 2.0))
-    cues = ((low, 6.0), (long, 0.08), (levels, 2.0), (drums, 0.1))
-    return np.sum([_in_deviations(values, noise) for values, noise in cues], axis=0)
+    @property
+    def compound(self) -> bool:
+        return self.count > 3 and self.count % 3 == 0
 
+    @property
+    def beats(self) -> int:
+        return self.count // 3 if self.compound else self.count
 
-def _in_deviations(values: Floats, noise: float) -> Floats:
-    """A beat with no note counts as the weakest. Differences as small as `noise` count for little."""
-    if np.isnan(values).all():
-        return np.zeros(len(values))
-    values = np.nan_to_num(values, nan=float(np.nanmin(values)))
-    return (values - values.mean()) / np.hypot(values.std(), noise)
+    @property
+    def length(self) -> Fraction:
+        """Of a bar, in quarter notes."""
+        return Fraction(4 * self.count, self.unit)
+
+    @property
+    def beat(self) -> Fraction:
+        """In quarter notes."""
+        return self.length / self.beats
 
 
-def _chroma(notes: Sequence[Note], positions: Floats, count: int) -> Floats:
-    chroma = np.zeros((count, 12))
-    for note, position in zip(notes, (positions + _ON_THE_BEAT).tolist(), strict=True):
-        if not note.drum and 0 <= position < count:
-            chroma[int(position), note.pitch % 12] += min(note.offset - note.onset, 1.0)
-    return chroma
+USUAL_METRES = tuple(
+    map(
+        Metre.parse, ("2/4", "3/4", "4/4", "5/4", "6/4", "7/4", "2/2", "3/2", "3/8", "5/8", "6/8", "7/8", "9/8", "12/8")
+    )
+)
 
 
-def _change(chroma: Floats, per_bar: int, first: int) -> float:
-    """How unlike its neighbour a bar is, on average, if bars start at this beat."""
-    bars = np.add.reduceat(chroma, np.arange(first, len(chroma), per_bar))
-    bars /= np.linalg.norm(bars, axis=1, keepdims=True) + 1e-9
-    return float(np.mean(1 - (bars[1:] * bars[:-1]).sum(axis=1)))
+class Bar(NamedTuple):
+    """In quarter notes. A bar that a change of metre cuts off is shorter than its metre."""
+
+    start: Fraction
+    length: Fraction
+    metre: Metre
+
+
+class Change(NamedTuple):
+    """A bar of this metre starts at the beat with this index, wherever the bar before it has got to."""
+
+    beat: int
+    metre: Metre
