@@ -100,8 +100,12 @@ class ArchiveFormat:
             or archive.getinfo(_MANIFEST).file_size > self.max_manifest_bytes
         ):
             raise FileError(f"Cannot open {path}: {self._too_large}.")
+        if any(info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for info in members):
+            raise ValueError("unknown compression")
         with archive.open(_MANIFEST) as member:
-            manifest: dict[str, Any] = json.loads(member.read(self.max_manifest_bytes), parse_constant=_refuse)
+            manifest: dict[str, Any] = json.loads(
+                member.read(self.max_manifest_bytes), parse_constant=_finite, parse_float=_finite
+            )
         if manifest["format"] != self._identifier:
             raise FileError(f"Cannot open {path}: it is not an AMT Studio {self.noun}.")
         if type(manifest["version"]) is not int or manifest["version"] < 1:
@@ -114,16 +118,21 @@ class ArchiveFormat:
         return manifest
 
 
-def _refuse(constant: str) -> float:
-    raise ValueError(f"{constant} is not a number")
+def _finite(text: str) -> float:
+    if not math.isfinite(number := float(text)):
+        raise ValueError(f"{text} is not a number")
+    return number
 
 
 def _read_array(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> NDArray[Any]:
     with archive.open(info) as member:
         read_header = npy.read_array_header_1_0 if npy.read_magic(member) == (1, 0) else npy.read_array_header_2_0
-        shape, _, dtype = read_header(member)
+        try:
+            shape, _, dtype = read_header(member)
+        except Exception as error:  # numpy parses it as Python, which fails in many ways
+            raise ValueError("bad array header") from error
         # Checked first, or a forged header could claim any amount of memory.
-        if dtype.kind not in "biuf" or math.prod(shape) * dtype.itemsize > info.file_size:
+        if dtype.kind not in "biuf" or min(shape, default=0) < 0 or math.prod(shape) * dtype.itemsize > info.file_size:
             raise ValueError("bad array header")
         member.seek(0)
         return npy.read_array(member, allow_pickle=False)

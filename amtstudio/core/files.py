@@ -1,13 +1,12 @@
 """Writing files so that a failure never damages what was there."""
 
 import os
-import secrets
-import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
+from pathlib import Path, PurePath, PureWindowsPath
 from typing import BinaryIO
 
+from amtstudio.core.drafts import draft_for
 from amtstudio.core.errors import FileError
 
 ASSETS = Path(__file__).parent.parent / "assets"
@@ -31,6 +30,8 @@ def check_writable(path: Path) -> None:
             raise FileError(f"Cannot write {path}: the file is read-only.")
         if not target.parent.is_dir():
             raise FileError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+        if not os.access(target.parent, os.W_OK | os.X_OK):
+            raise FileError(f"Cannot write {path}: the folder {path.parent} is read-only.")
     except OSError as error:
         raise FileError(f"Cannot write {path}: {os_cause(error)}.") from error
 
@@ -41,20 +42,39 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
     check_writable(path)
     # Write through a link, so that the link survives.
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
     try:
-        with draft.open("x+b") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(OSError):
-            shutil.copymode(target, draft)
-        draft.replace(target)
+        with draft_for(target) as draft:
+            with draft.open("r+b") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
     except OSError as error:
         raise FileError(f"Cannot write {path}: {os_cause(error)}.") from error
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+
+
+def on_another_share(name: str | PurePath, folder: str | PurePath) -> bool:
+    """Whether a path that a file in `folder` names is on a network share other than the folder's own.
+
+    Ask before touching the path: Windows sends the user's credentials to any host that is merely looked at.
+    """
+    share = _share(name)
+    return share is not None and share != _share(folder)
+
+
+def _share(path: str | PurePath) -> tuple[str, ...] | None:
+    """The host and the share, or a device's first two names. None for a local or a relative path."""
+    text = str(PureWindowsPath(path)).casefold()
+    if not text.startswith(("\\\\", "\\??\\")):
+        return None
+    names = [name for name in text.split("\\") if name]
+    if names and names[0] in ("?", "??", "."):
+        if ".." in names:  # in a device path this climbs out of the drive or the share
+            return tuple(names)
+        if names[1:] and names[1].endswith(":"):
+            return None
+        names = names[2:] if names[1:2] == ["unc"] else names
+    return tuple(names[:2])
 
 
 def same_file(first: Path, second: Path) -> bool:

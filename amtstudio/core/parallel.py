@@ -65,6 +65,9 @@ class _SingleThreadedBlas:
     """Holds BLAS to one thread while any blocked work runs: its own threads would fight the pool's."""
 
     def __init__(self) -> None:
+        self.forget_users()
+
+    def forget_users(self) -> None:
         self._lock = threading.Lock()
         self._users = 0
 
@@ -89,6 +92,16 @@ def _blas_controller() -> ThreadpoolController:
 
 
 single_threaded_blas = _SingleThreadedBlas()
+
+
+def _start_afresh() -> None:
+    """A forked child has none of its parent's threads, so it would wait for them for ever."""
+    _pool.cache_clear()
+    single_threaded_blas.forget_users()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_start_afresh)
 
 
 def map_blocks(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:

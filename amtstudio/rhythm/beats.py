@@ -9,8 +9,8 @@ from amtstudio.core.arrays import Floats, Ints, running_maximum, running_mean
 from amtstudio.core.note import KICK, SNARE, Note
 from amtstudio.core.parallel import blocks, checkpoint
 from amtstudio.notes.pickers.base import windows
-from amtstudio.rhythm.grid import Grid
 from amtstudio.rhythm.accents import with_metre
+from amtstudio.rhythm.grid import Grid
 from amtstudio.spectra.spectrogram import Spectrogram
 
 _RATE = 100  # steps a second

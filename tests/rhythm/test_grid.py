@@ -3,7 +3,6 @@ from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
-import pytest
 
 from amtstudio.rhythm.constraints import Constraints
 from amtstudio.rhythm.grid import Grid
