@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
+from pathlib import Path
 from typing import Any, Literal, Self
 
 from amtstudio.core.errors import SettingError
@@ -30,6 +31,7 @@ class Spec:
     symbol: str = ""  # the paper's, as plain Unicode
     choices: tuple[str, ...] = ()  # for "text", suggestions; for "file", patterns such as "*.amtdict"
     advanced: bool = False
+    steers: bool = False  # it shapes the updates, not the spectrogram or the start, so a continued run can take it up
 
     @property
     def automatic(self) -> bool:
@@ -67,7 +69,8 @@ class Spec:
                 value = str(value)
             if not isinstance(value, str) or (self.kind == "choice" and value not in self.choices):
                 raise ValueError
-            return value
+            # A file stays the same file when the working folder changes.
+            return str(Path(value).absolute()) if self.kind == "file" and value else value
         if isinstance(value, str):
             value = parse_pitch(value) if self.kind == "pitch" else float(value)
         if isinstance(value, bool) or not isinstance(value, Real):
@@ -93,10 +96,11 @@ def parameter(
     symbol: str = "",
     choices: tuple[str, ...] = (),
     advanced: bool = False,
+    steers: bool = False,
 ) -> Any:
     """Declare a field of a `Parameters` dataclass. The kind follows from the default where it can."""
     kind = kind or ("choice" if choices else _KINDS[type(default)])
-    spec = Spec(default, label, explanation, kind, limits, unit, symbol, choices, advanced)
+    spec = Spec(default, label, explanation, kind, limits, unit, symbol, choices, advanced, steers)
     return dataclasses.field(default=default, metadata={"spec": spec})
 
 

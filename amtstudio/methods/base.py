@@ -22,30 +22,6 @@ from amtstudio.spectra.spectrogram import Spectrogram, compute_spectrogram
 from amtstudio.spectra.transform import TUNING_LIMITS, Transform
 from amtstudio.spectra.tuning import estimate_tuning
 
-# The settings that shape the updates, and not the spectrogram or the start.
-_STEERING = frozenset(
-    [
-        "iterations",
-        "tolerance",
-        "beta",
-        "sparsity",
-        "q",
-        "d",
-        "shape",
-        "eta",
-        "epsilon",
-        "offset",
-        "offset_period",
-        "tune",
-        "rounds",
-        "adapt",
-        "update",
-        "sparseness",
-        "decorrelation",
-        "monophony",
-    ]
-)
-
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
@@ -150,8 +126,9 @@ class Method(Parameters, ABC):
 
     def steered_by(self, other: "Method") -> "Method":
         """For continuing a run: with those of the other's settings that need no new start."""
-        same = type(other) is type(self)
-        return self.with_values({name: value for name, value in other.values().items() if same and name in _STEERING})
+        if type(other) is not type(self):
+            return self
+        return self.with_values({name: getattr(other, name) for name, spec in self.specs().items() if spec.steers})
 
     def flattens(self) -> bool:
         return False

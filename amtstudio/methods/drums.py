@@ -38,6 +38,7 @@ class Drums(Method):
         "Adapt to the kit",
         "Iterations, at the end, in which the priors move towards this kit. 0 keeps them fixed.",
         limits=(0, 200),
+        steers=True,
     )
     rest_of_kit: bool = parameter(
         True,
@@ -57,6 +58,7 @@ class Drums(Method):
         "nmf minimises the KL divergence; nnsc the squared error, with a penalty for sparsity.",
         choices=("nmf", "nnsc"),
         advanced=True,
+        steers=True,
     )
     sparsity: float = parameter(
         0.5,
@@ -65,6 +67,7 @@ class Drums(Method):
         limits=(0, 100),
         symbol="λ",
         advanced=True,
+        steers=True,
     )
     seed: int = knobs.seed()
     tuning: float | None = CONCERT_A  # drums have none, so it is no setting here

@@ -89,6 +89,7 @@ class Eigeninstruments(PitchedMethod):
         limits=(0, 1),
         symbol="μ",
         advanced=True,
+        steers=True,
     )
     restarts: int = parameter(
         4,
@@ -104,7 +105,13 @@ class Eigeninstruments(PitchedMethod):
         advanced=True,
     )
     eta: float = parameter(
-        1.0, "Step size", "The size of each update of the weights.", limits=(0.05, 1), symbol="η", advanced=True
+        1.0,
+        "Step size",
+        "The size of each update of the weights.",
+        limits=(0.05, 1),
+        symbol="η",
+        advanced=True,
+        steers=True,
     )
     seed: int = knobs.seed()
 

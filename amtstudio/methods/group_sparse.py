@@ -40,7 +40,10 @@ class GroupSparse(PitchedMethod):
 
     sparsity: float = knobs.sparsity(0.5)
     tune: bool = parameter(
-        False, "Tune the dictionary", "Once the notes have settled, let the atoms adapt to this instrument. Slower."
+        False,
+        "Tune the dictionary",
+        "Once the notes have settled, let the atoms adapt to this instrument. Slower.",
+        steers=True,
     )
     iterations: int = knobs.iterations(100)
     bands: int = parameter(
@@ -68,6 +71,7 @@ class GroupSparse(PitchedMethod):
         limits=(0.1, 1),
         symbol="q",
         advanced=True,
+        steers=True,
     )
     warm_up: int = parameter(
         10, "Warm-up", "Iterations without the penalty, before it starts.", limits=(0, 200), advanced=True
@@ -78,9 +82,16 @@ class GroupSparse(PitchedMethod):
         "At most. Each is one update of the atoms and three of the activations.",
         limits=(1, 500),
         advanced=True,
+        steers=True,
     )
     eta: float = parameter(
-        0.4, "Tuning step", "The size of each update of the atoms.", limits=(0.05, 1), symbol="η", advanced=True
+        0.4,
+        "Tuning step",
+        "The size of each update of the atoms.",
+        limits=(0.05, 1),
+        symbol="η",
+        advanced=True,
+        steers=True,
     )
     epsilon: float = parameter(
         0.1,
@@ -89,6 +100,7 @@ class GroupSparse(PitchedMethod):
         limits=(0, 1000),
         symbol="ε",
         advanced=True,
+        steers=True,
     )
     tolerance: float = knobs.tolerance(0.5)
     spectrogram: str = knobs.spectrogram("erb")

@@ -54,9 +54,15 @@ class Harmonic(PitchedMethod):
         "Discourages pitches from sounding together, which removes octave ghosts.",
         limits=(0, 100),
         symbol="μ₂",
+        steers=True,
     )
     sparseness: float = parameter(
-        1.0, "Sparseness", "Favours a few strong activities over many weak ones.", limits=(0, 20), symbol="μ₁"
+        1.0,
+        "Sparseness",
+        "Favours a few strong activities over many weak ones.",
+        limits=(0, 20),
+        symbol="μ₁",
+        steers=True,
     )
     iterations: int = knobs.iterations(30)
     harmonics: int = parameter(20, "Harmonics", "How many partials a note may have.", limits=(1, 40), advanced=True)
@@ -67,6 +73,7 @@ class Harmonic(PitchedMethod):
         limits=(0.01, 1),
         symbol="η",
         advanced=True,
+        steers=True,
     )
     block: float = parameter(
         45.0,

@@ -10,7 +10,7 @@ MAX_ITERATIONS = 5000
 
 def iterations(default: int, *, advanced: bool = False) -> Any:
     explanation = "How many times, at most, the estimate is refined. More is slower and fits more closely."
-    return parameter(default, "Iterations", explanation, limits=(1, MAX_ITERATIONS), advanced=advanced)
+    return parameter(default, "Iterations", explanation, limits=(1, MAX_ITERATIONS), advanced=advanced, steers=True)
 
 
 def beta(default: float, *, advanced: bool = True) -> Any:
@@ -18,7 +18,7 @@ def beta(default: float, *, advanced: bool = True) -> Any:
         "What counts as a bad fit. At 2 (Euclidean) loud partials matter most, at 0 (Itakura-Saito) "
         "quiet ones matter as much, and 1 (Kullback-Leibler) lies between."
     )
-    return parameter(default, "Divergence", explanation, limits=(0, 2), symbol="β", advanced=advanced)
+    return parameter(default, "Divergence", explanation, limits=(0, 2), symbol="β", advanced=advanced, steers=True)
 
 
 def seed() -> Any:
@@ -28,7 +28,7 @@ def seed() -> Any:
 
 def tolerance(default: float) -> Any:
     explanation = "A phase ends when five iterations lower the cost by less than this. 0 runs every iteration."
-    return parameter(default, "Stop below", explanation, limits=(0, 10), unit="%", advanced=True)
+    return parameter(default, "Stop below", explanation, limits=(0, 10), unit="%", advanced=True, steers=True)
 
 
 def noise_atoms(default: int) -> Any:
@@ -38,7 +38,7 @@ def noise_atoms(default: int) -> Any:
 
 def sparsity(default: float, *, advanced: bool = False) -> Any:
     explanation = "How strongly few notes at a time are preferred. More removes ghost notes, and in the end quiet ones."
-    return parameter(default, "Sparsity", explanation, limits=(0, 10), symbol="λ", advanced=advanced)
+    return parameter(default, "Sparsity", explanation, limits=(0, 10), symbol="λ", advanced=advanced, steers=True)
 
 
 def dictionary(explanation: str, *, advanced: bool = False) -> Any:

@@ -55,6 +55,7 @@ class SparseCoding(PitchedMethod):
         limits=(0.5, 20),
         symbol="d",
         advanced=True,
+        steers=True,
     )
     shape: float = parameter(
         0.3,
@@ -63,9 +64,16 @@ class SparseCoding(PitchedMethod):
         limits=(0.1, 1),
         symbol="α",
         advanced=True,
+        steers=True,
     )
     eta: float = parameter(
-        0.15, "Step size", "The size of each update of the atoms.", limits=(0.05, 1), symbol="η", advanced=True
+        0.15,
+        "Step size",
+        "The size of each update of the atoms.",
+        limits=(0.05, 1),
+        symbol="η",
+        advanced=True,
+        steers=True,
     )
     offset: float = parameter(
         0.001,
@@ -73,8 +81,11 @@ class SparseCoding(PitchedMethod):
         "Added now and then to both factors, as a share of their typical value, to free zeros.",
         limits=(0, 0.1),
         advanced=True,
+        steers=True,
     )
-    offset_period: int = parameter(20, "Offset period", "Iterations between offsets.", limits=(2, 1000), advanced=True)
+    offset_period: int = parameter(
+        20, "Offset period", "Iterations between offsets.", limits=(2, 1000), advanced=True, steers=True
+    )
     flatten: bool = parameter(
         True, "Flatten the rows", "Bring every frequency to the same typical level first.", advanced=True
     )

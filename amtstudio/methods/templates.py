@@ -42,7 +42,7 @@ class Templates(PitchedMethod):
 
     dictionary: str = knobs.dictionary("An .amtdict file, saved from the atoms of a run or learned from single notes.")
     adapt: bool = parameter(
-        False, "Let the atoms adapt", "Fit the atoms to this recording once the notes have settled."
+        False, "Let the atoms adapt", "Fit the atoms to this recording once the notes have settled.", steers=True
     )
     sparsity: float = knobs.sparsity(0.3)
     iterations: int = knobs.iterations(40)

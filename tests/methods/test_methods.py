@@ -146,3 +146,17 @@ def test_an_hour_fits_within_the_limit(method):
     check_memory(METHODS[method](), 3600)
     with pytest.raises(LimitError, match=r"would need .* GiB .* region of up to \d+ minutes"):
         check_memory(METHODS[method](), 30 * 3600)
+
+
+@pytest.mark.parametrize("kind", METHODS.values())
+def test_a_continued_run_takes_up_only_the_settings_that_steer(kind):
+    assert kind().steered_by(kind(iterations=3)) == kind(iterations=3)
+    for name in {"seed", "rank", "tuning"} & set(kind.specs()):
+        assert kind().steered_by(kind(**{name: 430 if name == "tuning" else 7})) == kind()
+    assert kind().steered_by(next(other for other in METHODS.values() if other is not kind)(iterations=3)) == kind()
+
+
+def test_a_file_setting_outlives_a_change_of_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert METHODS["auto"](dictionary="own.amtdict").dictionary == str(tmp_path / "own.amtdict")
+    assert METHODS["auto"]().dictionary == ""
