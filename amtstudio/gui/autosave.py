@@ -12,7 +12,7 @@ from amtstudio.core.errors import AmtError
 from amtstudio.core.files import atomic_write
 from amtstudio.core.log import state_folder
 from amtstudio.gui.commands.files import FileCommands, read_project
-from amtstudio.gui.shell import Shell
+from amtstudio.gui.session import Session
 from amtstudio.gui.widgets.banner import Message
 from amtstudio.project.document import Document
 from amtstudio.project.file import SUFFIX, ProjectContent
@@ -25,9 +25,9 @@ _BUSY_SHARE = 0.05
 class Autosave(QObject):
     """Each window has a file and a lock on it. A file whose lock's owner is gone was left by a crash."""
 
-    def __init__(self, shell: Shell, files: FileCommands) -> None:
-        super().__init__(shell)
-        self._session, self._files = shell.session, files
+    def __init__(self, session: Session, files: FileCommands) -> None:
+        super().__init__(session)
+        self._session, self._files = session, files
         self._folder = state_folder() / "autosave"
         self.path = self._folder / f"{secrets.token_hex(8)}{SUFFIX}"
         self._lock = _lock_of(self.path)

@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
 from amtstudio.core.errors import AmtError
+from amtstudio.core.files import ASSETS
 from amtstudio.core.log import log_unexpected
 from amtstudio.core.note import Note, Region
 from amtstudio.core.pitch import CONCERT_A
@@ -54,6 +56,12 @@ class Session(QObject):
     def tuning(self) -> float:
         result = self.document.result
         return CONCERT_A if result is None else result.spectrogram.transform.tuning
+
+    def suggested_path(self, ending: str) -> Path:
+        """Beside the project or the recording, under its name."""
+        source = self.document.path or self.document.source.path or Path.home() / "Untitled"
+        folder = Path.home() if source.is_relative_to(ASSETS) else source.parent
+        return folder / f"{source.stem}{ending}"
 
     def adopt(self, document: Document) -> None:
         self.tasks.cancel("notes", "grid", "audio")

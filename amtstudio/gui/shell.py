@@ -1,17 +1,15 @@
 """The frame of the window, and the objects that every feature works with."""
 
-from pathlib import Path
-
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from amtstudio.audio.player import Player
-from amtstudio.core.files import ASSETS
 from amtstudio.gui.panels.view import View
 from amtstudio.gui.playback import Playback
 from amtstudio.gui.preferences import Preferences
 from amtstudio.gui.runs import Runs
 from amtstudio.gui.session import Session
+from amtstudio.gui.side_panel import SidePanel
 from amtstudio.gui.stage import Stage, splitter
 from amtstudio.gui.status_bar import StatusBar
 from amtstudio.gui.theme import Theme
@@ -27,8 +25,6 @@ _SETTINGS_WIDTH, _SIDE_WIDTH = 244, 316
 class Shell(QMainWindow):
     """Settings on the left, the stage in the middle, and on the right a side panel that is closed until wanted."""
 
-    side_changed = Signal()
-
     def __init__(self, player: Player) -> None:
         super().__init__()
         self.preferences, self.theme = Preferences(), Theme(self)
@@ -41,9 +37,7 @@ class Shell(QMainWindow):
         self.sections: dict[str, Section] = {}
         self._section_column = column(None, margin=6, spacing=8)
         self.settings_column = Scrolling(holding(self._section_column))
-        self.side = QTabWidget()
-        self.side.setDocumentMode(True)
-        self.side.tabBar().setDrawBase(False)
+        self.side = SidePanel()
         self.columns = splitter(Qt.Orientation.Horizontal, (self.settings_column, 1), (self.stage, 1), (self.side, 1))
         self.columns.setObjectName("columns")
         for index in (0, 2):
@@ -62,7 +56,6 @@ class Shell(QMainWindow):
 
         self.session.message.connect(self.banner.show_message)
         self.session.changed.connect(self._update_frame)
-        self.side.currentChanged.connect(self.side_changed)
         for panel in self.stage.panels.values():
             panel.reading.connect(self.status.reading.setText)
         self._update_frame()
@@ -71,23 +64,6 @@ class Shell(QMainWindow):
         expanded = self.preferences.get(f"section/{title}", expanded)
         self.sections[title] = Section(self.theme, title, content, *extras, expanded=expanded)
         self._section_column.insertWidget(len(self.sections) - 1, self.sections[title])
-
-    @property
-    def side_page(self) -> QWidget | None:
-        return None if self.side.isHidden() else self.side.currentWidget()
-
-    def show_side(self, page: QWidget | None) -> None:
-        if page is not None:
-            self.side.setCurrentWidget(page)
-        self.side.setHidden(page is None)
-        self.side_changed.emit()
-
-    def suggested_path(self, ending: str) -> Path:
-        """Beside the project or the recording, under its name."""
-        document = self.session.document
-        source = document.path or document.source.path or Path.home() / "Untitled"
-        folder = Path.home() if source.is_relative_to(ASSETS) else source.parent
-        return folder / f"{source.stem}{ending}"
 
     def _update_frame(self) -> None:
         document, is_open = self.session.document, self.session.is_open

@@ -46,25 +46,33 @@ class MainWindow(Shell):
         self.add_section("Beats", self.beats)
         self.add_section("Export", self.export_choices, expanded=False)
 
-        self.files, self.running, self.transport = (FileCommands(self), RunCommands(self), TransportCommands(self))
-        self.editing, self.viewing, self.help = EditCommands(self), ViewCommands(self), HelpCommands(self)
-        self.roll_mouse = RollMouse(self, self.editing, self.beats)
-        self.exports, self.autosave = ExportCommands(self, self.export_choices), Autosave(self, self.files)
-        self.dictionaries = DictionaryCommands(self)
-        self.atoms, self.explain, self.compare = (
-            AtomsPage(self, self.running.go_on),
-            ExplainPage(self),
-            ComparePage(self),
-        )
+        # A part that is given the window sees a plain QWidget: the owner of its shortcuts and dialogs.
+        runs, stage, side, preferences = self.runs, self.stage, self.side, self.preferences
+        self.files = FileCommands(self, session, runs, theme, preferences, self.banner, self.welcome)
+        self.running = RunCommands(self, session, runs, theme, self.banner)
+        self.transport = TransportCommands(self, self.view, preferences)
+        self.editing = EditCommands(self, stage.roll)
+        self.viewing = ViewCommands(self, stage, side, self.settings_column, preferences)
+        self.help = HelpCommands(self, self.menuBar())
+        self.roll_mouse = RollMouse(stage.roll, self.editing, self.beats)
+        self.exports = ExportCommands(self, session, runs, theme, stage, self.export_choices)
+        self.autosave = Autosave(session, self.files)
+        self.dictionaries = DictionaryCommands(self, session)
+        self.atoms = AtomsPage(stage, runs, side, self.running.go_on)
+        self.explain = ExplainPage(stage, runs)
+        self.compare = ComparePage(self, stage.roll, runs, side)
         self.viewing.add_page(self.atoms, "Atoms", "Ctrl+3", "Listen to the atoms and label them")
         self.viewing.add_page(self.explain, "Explain", "Ctrl+4", "The method's equations, and one moment taken apart")
         self.viewing.add_page(self.compare, "Compare", "Ctrl+5", "Compare runs with each other or with a reference")
-        self.lesson = LessonCard(
-            self, self.files, self.compare, {"atoms": self.atoms, "explain": self.explain, "compare": self.compare}
-        )
+        pages = {"atoms": self.atoms, "explain": self.explain, "compare": self.compare}
+        self.lesson = LessonCard(self, stage.spectrogram, runs, side, self.files, self.compare, pages)
+        self.top_strip.addWidget(self.lesson)
+        self.welcome.offer("Take a lesson", lambda: self.lesson.start(self.lesson.lessons[0]))
         for panel in (self.explain.moment, self.atoms.inspector.spectrum):
             self.exports.offer_picture_of(panel)
-        self.side_changed.connect(lambda: self.stage.widen_dictionary(self.side_page is self.atoms))
+            panel.reading.connect(self.status.reading.setText)
+        side.changed.connect(lambda: stage.widen_dictionary(side.page is self.atoms))
+        self.files.opened.connect(stage.roll.plot.setFocus)
 
         self._make_menus()
         self._make_tool_bar()
@@ -179,7 +187,7 @@ class MainWindow(Shell):
         for each in (self.columns, self.stage.rows, self.stage.lower_rows):
             each.restoreState(self.preferences.get_state(f"splitter/{each.objectName()}"))
         if 0 <= (page := self.preferences.get("side_page", -1)) < self.side.count():
-            self.show_side(self.side.widget(page))
+            self.side.show_page(self.side.widget(page))
 
     def _save_layout(self) -> None:
         preferences = self.preferences
@@ -189,7 +197,7 @@ class MainWindow(Shell):
                 preferences.set_state(f"splitter/{each.objectName()}", each.saveState())
         for title, section in self.sections.items():
             preferences.set(f"section/{title}", section.expanded)
-        preferences.set("side_page", -1 if self.side_page is None else self.side.currentIndex())
+        preferences.set("side_page", -1 if self.side.page is None else self.side.currentIndex())
         preferences.settings = self.lesson.settings_before or self.session.document.settings
         preferences.sync()
 

@@ -281,7 +281,7 @@ def test_layout_and_settings_persist(phrase, make_user):
     phrase.window.close()
     window = make_user().window
     settings = window.session.document.settings
-    assert (window.theme.dark, window.stage.dictionary.isHidden(), window.side_page) == (False, True, window.explain)
+    assert (window.theme.dark, window.stage.dictionary.isHidden(), window.side.page) == (False, True, window.explain)
     assert (settings.notes.sensitivity, settings.method.tuning) == (70, None)  # a tuning belongs to one recording
 
 

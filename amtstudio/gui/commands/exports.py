@@ -9,7 +9,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QMimeData, QObject, Qt, QUrl
 from PySide6.QtGui import QDrag, QMouseEvent
-from PySide6.QtWidgets import QMenu, QProgressDialog, QToolButton
+from PySide6.QtWidgets import QMenu, QProgressDialog, QToolButton, QWidget
 
 from amtstudio.atoms.dictionary_file import export_labels, export_matrices
 from amtstudio.atoms.labels import Label
@@ -18,8 +18,11 @@ from amtstudio.core.errors import AmtError, FileError, SettingError
 from amtstudio.core.files import same_file
 from amtstudio.gui.panels.export import capture, export_panel, write_gif
 from amtstudio.gui.panels.plot import Panel
-from amtstudio.gui.shell import Shell
+from amtstudio.gui.runs import Runs
+from amtstudio.gui.session import Session
 from amtstudio.gui.sidebar.export import ExportChoices
+from amtstudio.gui.stage import Stage
+from amtstudio.gui.theme import Theme
 from amtstudio.gui.widgets import dialogs
 from amtstudio.gui.widgets.basics import action, set_icon, tooltip
 from amtstudio.project.document import Document
@@ -35,35 +38,37 @@ _STEM_NAMES: dict[str, Callable[[int, Label], str]] = {
 
 
 class ExportCommands(QObject):
-    def __init__(self, shell: Shell, choices: ExportChoices) -> None:
-        super().__init__(shell)
-        self._shell, self._session, self._choices = shell, shell.session, choices
+    def __init__(
+        self, window: QWidget, session: Session, runs: Runs, theme: Theme, stage: Stage, choices: ExportChoices
+    ) -> None:
+        super().__init__(window)
+        self._window, self._session, self._runs, self._stage, self._choices = window, session, runs, stage, choices
         self._dragged: tempfile.TemporaryDirectory[str] | None = None
         self.midi = action(
-            shell,
+            window,
             "Export &MIDI…",
             partial(self._notes, ".mid", "MIDI file"),
             "Ctrl+E",
             tip="Save the notes as a MIDI file",
         )
-        self.csv = action(shell, "&Notes as CSV…", partial(self._notes, ".csv", "Table of notes"))
-        self.labels = action(shell, "Atom &Labels as CSV…", self._labels)
-        self.matrices = action(shell, "&Dictionary and Activations as NPZ…", self._matrices)
-        self.animation = action(shell, "The &Run as an Animated GIF…", self._animation)
-        set_icon(self.midi, shell.theme, "export")
-        self.stems, self.pictures = QMenu("&Stems as WAV", shell), QMenu("A &Panel as a Picture", shell)
-        self.stems.addActions([action(shell, f"{kind}…", partial(self.export_stems, kind)) for kind in _STEM_NAMES])
-        for panel in shell.stage.panels.values():
+        self.csv = action(window, "&Notes as CSV…", partial(self._notes, ".csv", "Table of notes"))
+        self.labels = action(window, "Atom &Labels as CSV…", self._labels)
+        self.matrices = action(window, "&Dictionary and Activations as NPZ…", self._matrices)
+        self.animation = action(window, "The &Run as an Animated GIF…", self._animation)
+        set_icon(self.midi, theme, "export")
+        self.stems, self.pictures = QMenu("&Stems as WAV", window), QMenu("A &Panel as a Picture", window)
+        self.stems.addActions([action(window, f"{kind}…", partial(self.export_stems, kind)) for kind in _STEM_NAMES])
+        for panel in stage.panels.values():
             self.offer_picture_of(panel)
         self.handle = _DragHandle(self.drag_data)
-        set_icon(self.handle, shell.theme, "drag")
-        shell.stage.roll.controls.addWidget(self.handle)
-        for signal in (self._session.changed, shell.runs.changed):
+        set_icon(self.handle, theme, "drag")
+        stage.roll.controls.addWidget(self.handle)
+        for signal in (self._session.changed, runs.changed):
             signal.connect(self._update)
         self._update()
 
     def offer_picture_of(self, panel: Panel) -> None:
-        self.pictures.addAction(action(self._shell, f"{panel.title}…", partial(self._picture, panel)))
+        self.pictures.addAction(action(self._window, f"{panel.title}…", partial(self._picture, panel)))
         here = action(panel, "Export this panel as a picture…", partial(self._picture, panel))
         panel.plot.menu_providers.insert(0, lambda _: [here])
 
@@ -75,17 +80,19 @@ class ExportCommands(QObject):
         by_atom = kind == "&Selected Atoms"
         if by_atom and not selected:
             self._session.report(SettingError("Select some atoms first, in the dictionary or in the Atoms panel."))
-        elif folder := dialogs.ask_folder(self._shell, "A folder for the stems", self._shell.suggested_path("").parent):
+        elif folder := dialogs.ask_folder(
+            self._window, "A folder for the stems", self._session.suggested_path("").parent
+        ):
             for atom, label in enumerate(document.labels):
                 groups[_REST if by_atom and atom not in selected else _STEM_NAMES[kind](atom, label)].append(atom)
             separator = Separator(document.recording, result.spectrogram, result.dictionary, result.activations)
-            target = _unused(folder / self._shell.suggested_path(" stems").name)
+            target = _unused(folder / self._session.suggested_path(" stems").name)
             self._write(target, partial(export_stems, target, separator, groups))
 
     def drag_data(self) -> QMimeData | None:
         """The MIDI as a file that lasts until the window closes, since the receiver may read it late."""
         self._dragged = self._dragged or tempfile.TemporaryDirectory(prefix="amtstudio-")
-        path = Path(tempfile.mkdtemp(dir=self._dragged.name)) / self._shell.suggested_path(".mid").name
+        path = Path(tempfile.mkdtemp(dir=self._dragged.name)) / self._session.suggested_path(".mid").name
         try:
             export(self._session.document, path, self._choices.options())
         except AmtError as error:
@@ -101,7 +108,7 @@ class ExportCommands(QObject):
 
     def _ask(self, ending: str, kinds: dict[str, str]) -> Path | None:
         path = dialogs.ask_save(
-            self._shell, f"Export: {next(iter(kinds.values()))}", self._shell.suggested_path(ending), kinds
+            self._window, f"Export: {next(iter(kinds.values()))}", self._session.suggested_path(ending), kinds
         )
         source = self._session.document.source.path
         if path is not None and source is not None and same_file(path, source):
@@ -145,19 +152,19 @@ class ExportCommands(QObject):
                 self._session.status.emit(f"Exported {path}")
 
     def _animation(self) -> None:
-        if (path := self._ask(".gif", {".gif": "Animated GIF"})) and self._shell.runs.history:
+        if (path := self._ask(".gif", {".gif": "Animated GIF"})) and self._runs.history:
             self.export_animation(path)
 
     def export_animation(self, path: Path) -> None:
-        runs = self._shell.runs
+        runs = self._runs
         last, frames = len(runs.history) - 1, []
         # The early iterations, where most changes, get more of the frames.
         indices = sorted({round(last * (frame / (_MOST_GIF_FRAMES - 1)) ** 1.7) for frame in range(_MOST_GIF_FRAMES)})
-        progress = QProgressDialog("Drawing the run…", "Cancel", 0, len(indices), self._shell)
+        progress = QProgressDialog("Drawing the run…", "Cancel", 0, len(indices), self._window)
         progress.setWindowModality(Qt.WindowModality.WindowModal)
         for index in indices:
             runs.show_iteration(index, wait=True)
-            frames.append(capture(self._shell.stage))
+            frames.append(capture(self._stage))
             if progress.wasCanceled():
                 break
             progress.setValue(len(frames))
@@ -173,7 +180,7 @@ class ExportCommands(QObject):
         for other in (self.midi, self.csv, self.handle):
             other.setEnabled(document.result is not None or bool(document.work.edits.added))
         self.stems.setEnabled(document.result is not None and document.recording is not None)
-        self.animation.setEnabled(len(self._shell.runs.history) > 1)
+        self.animation.setEnabled(len(self._runs.history) > 1)
 
 
 def _unused(folder: Path) -> Path:

@@ -4,17 +4,21 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QWidget
 
 from amtstudio.audio.decode import CHANNELS, load_audio
 from amtstudio.audio.recording import Recording
 from amtstudio.core.errors import AmtError
 from amtstudio.core.files import ASSETS
-from amtstudio.gui.shell import Shell
+from amtstudio.gui.preferences import Preferences
+from amtstudio.gui.runs import Runs
+from amtstudio.gui.session import Session
+from amtstudio.gui.theme import Theme
+from amtstudio.gui.welcome import Welcome
 from amtstudio.gui.widgets import dialogs
-from amtstudio.gui.widgets.banner import Message
+from amtstudio.gui.widgets.banner import Banner, Message
 from amtstudio.gui.widgets.basics import action, literal, set_icon
 from amtstudio.methods.settings import Settings
 from amtstudio.project import file as project_file
@@ -24,29 +28,41 @@ DEMO = ASSETS / "demo.ogg"
 
 
 class FileCommands(QObject):
-    def __init__(self, shell: Shell) -> None:
-        super().__init__(shell)
-        self._shell, self._session = shell, shell.session
+    opened = Signal()  # once the document is on show
+
+    def __init__(
+        self,
+        window: QWidget,
+        session: Session,
+        runs: Runs,
+        theme: Theme,
+        preferences: Preferences,
+        banner: Banner,
+        welcome: Welcome,
+    ) -> None:
+        super().__init__(window)
+        self._window, self._session, self._runs = window, session, runs
+        self._preferences, self._banner = preferences, banner
         keys = QKeySequence.StandardKey
-        self.open = action(shell, "&Open…", self._ask_open, keys.Open, tip="Open a recording or a project")
-        self.demo = action(shell, "Open the &Demo", self.open_demo, tip="A short piano piece to try things on")
-        self.save = action(shell, "&Save Project", self.save_project, keys.Save)
-        self.save_as = action(shell, "Save Project &As…", partial(self.save_project, ask=True), "Ctrl+Shift+S")
-        self.locate = action(shell, "&Locate the Recording…", self._locate)
-        self.quit = action(shell, "&Quit", shell.close, "Ctrl+Q")
-        set_icon(self.open, shell.theme, "open")
-        self.recent, self.channel = QMenu("Open &Recent", shell), QMenu("&Listen To", shell)
+        self.open = action(window, "&Open…", self._ask_open, keys.Open, tip="Open a recording or a project")
+        self.demo = action(window, "Open the &Demo", self.open_demo, tip="A short piano piece to try things on")
+        self.save = action(window, "&Save Project", self.save_project, keys.Save)
+        self.save_as = action(window, "Save Project &As…", partial(self.save_project, ask=True), "Ctrl+Shift+S")
+        self.locate = action(window, "&Locate the Recording…", self._locate)
+        self.quit = action(window, "&Quit", window.close, "Ctrl+Q")
+        set_icon(self.open, theme, "open")
+        self.recent, self.channel = QMenu("Open &Recent", window), QMenu("&Listen To", window)
         self.recent.aboutToShow.connect(self._list_recent)
         group = QActionGroup(self)
         self.channels = {
-            name: action(shell, text, partial(self._use_channel, name), checkable=True)
+            name: action(window, text, partial(self._use_channel, name), checkable=True)
             for name, text in zip(CHANNELS, ("&Both Channels", "The &Left Channel", "The &Right Channel"), strict=True)
         }
         for each in self.channels.values():
             self.channel.addAction(group.addAction(each))
-        shell.welcome.offer("Open a recording…", self._ask_open, primary=True)
-        shell.welcome.offer("Try the demo", self.open_demo)
-        shell.welcome.show_recent(shell.preferences.recent_files, self.open_path)
+        welcome.offer("Open a recording…", self._ask_open, primary=True)
+        welcome.offer("Try the demo", self.open_demo)
+        welcome.show_recent(preferences.recent_files, self.open_path)
         self._session.changed.connect(self._update)
         self._update()
 
@@ -71,23 +87,23 @@ class FileCommands(QObject):
             # A long file takes some seconds to read, and the user may have worked on meanwhile.
             if self._session.document.work == before or self.may_discard():
                 if not Path(path).is_relative_to(ASSETS):
-                    self._shell.preferences.add_recent_file(Path(path))
+                    self._preferences.add_recent_file(Path(path))
                 self.take_document(*result, then=then)
 
         self._session.tasks.start("open", read, opened, f"Reading {Path(path).name}")
 
     def take_document(self, document: Document, problem: str = "", then: Callable[[], object] | None = None) -> None:
-        self._shell.banner.dismiss()
+        self._banner.dismiss()
         self._session.adopt(document)
         if problem:
             self._session.message.emit(Message(problem, "warning", (("Locate it…", self._locate),)))
         elif document.recording is not None and document.recording.warnings:
             self._session.message.emit(Message(" ".join(document.recording.warnings), "warning"))
-        self._shell.stage.roll.plot.setFocus()
+        self.opened.emit()
         if then is not None:
             then()
         elif document.result is None:
-            self._shell.runs.start()
+            self._runs.start()
 
     def may_discard(self) -> bool:
         """Ask about unsaved work, if there is any."""
@@ -95,9 +111,9 @@ class FileCommands(QObject):
         document = self._session.document
         if not (self._session.is_open and document.modified):
             return True
-        answer = dialogs.ask(self._shell, f"Save your work on {document.title}?", "Save", "Don't Save")
+        answer = dialogs.ask(self._window, f"Save your work on {document.title}?", "Save", "Don't Save")
         if answer == "Save":
-            self._shell.runs.abandon()
+            self._runs.abandon()
             self.save_project()
             self._session.tasks.finish("save")
             return not document.modified
@@ -105,12 +121,12 @@ class FileCommands(QObject):
 
     def save_project(self, *, ask: bool = False) -> None:
         self._session.tasks.finish("save")
-        self._shell.runs.show_iteration(None)  # the result is saved, not a moment of its replay
+        self._runs.show_iteration(None)  # the result is saved, not a moment of its replay
         document, path = self._session.document, self._session.document.path
         if ask or path is None:
-            suggestion = self._shell.suggested_path(project_file.SUFFIX)
+            suggestion = self._session.suggested_path(project_file.SUFFIX)
             path = dialogs.ask_save(
-                self._shell, "Save the project", suggestion, {project_file.SUFFIX: "AMT Studio project"}
+                self._window, "Save the project", suggestion, {project_file.SUFFIX: "AMT Studio project"}
             )
         if path is None:
             return
@@ -119,20 +135,20 @@ class FileCommands(QObject):
         def saved(_: None) -> None:
             document.path = path
             document.mark_saved(fingerprint)
-            self._shell.preferences.add_recent_file(path)
+            self._preferences.add_recent_file(path)
             self._session.refresh()
             self._session.status.emit(f"Saved {path}")
 
         self._session.tasks.start("save", partial(content.write, path), saved, "Saving")
 
     def _ask_open(self) -> None:
-        folder = next((path.parent for path in self._shell.preferences.recent_files), None)
-        if path := dialogs.ask_open(self._shell, "Open a recording or a project", dialogs.AUDIO_OR_PROJECTS, folder):
+        folder = next((path.parent for path in self._preferences.recent_files), None)
+        if path := dialogs.ask_open(self._window, "Open a recording or a project", dialogs.AUDIO_OR_PROJECTS, folder):
             self.open_path(path)
 
     def _list_recent(self) -> None:
         self.recent.clear()
-        for path in self._shell.preferences.recent_files:
+        for path in self._preferences.recent_files:
             self.recent.addAction(literal(path.name), partial(self._open_recent, path)).setStatusTip(str(path))
         if self.recent.isEmpty():
             self.recent.addAction("Nothing yet").setEnabled(False)
@@ -142,7 +158,7 @@ class FileCommands(QObject):
 
     def _locate(self) -> None:
         document = self._session.document
-        if path := dialogs.ask_open(self._shell, "Where is this project's recording?", dialogs.AUDIO_FILES):
+        if path := dialogs.ask_open(self._window, "Where is this project's recording?", dialogs.AUDIO_FILES):
             read = partial(project_file.read_audio_of, document.source, path)
             self._session.tasks.start("audio", read, self._take_recording, f"Reading {path.name}")
 
@@ -156,11 +172,11 @@ class FileCommands(QObject):
         self._update()
 
     def _take_recording(self, recording: Recording, *, rerun: bool = False) -> None:
-        self._shell.banner.dismiss()
+        self._banner.dismiss()
         with self._session.changing() as document:
             document.use_recording(recording)
         if rerun:
-            self._shell.runs.start()
+            self._runs.start()
 
     def _update(self) -> None:
         document, is_open = self._session.document, self._session.is_open

@@ -4,11 +4,10 @@ import html
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMenu, QTextBrowser
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMenu, QMenuBar, QTextBrowser, QWidget
 
 from amtstudio.core.files import ASSETS
 from amtstudio.core.version import VERSION
-from amtstudio.gui.shell import Shell
 from amtstudio.gui.widgets.basics import action, column
 
 _MOUSE = (
@@ -25,13 +24,13 @@ _MOUSE = (
 
 
 class HelpCommands(QObject):
-    def __init__(self, shell: Shell) -> None:
-        super().__init__(shell)
-        self._shell = shell
+    def __init__(self, window: QWidget, menu_bar: QMenuBar) -> None:
+        super().__init__(window)
+        self._window, self._menu_bar = window, menu_bar
         self.shortcuts = action(
-            shell, "&Keyboard and Mouse", lambda: self._show("Keyboard and mouse", self.shortcut_page()), "F1"
+            window, "&Keyboard and Mouse", lambda: self._show("Keyboard and mouse", self.shortcut_page()), "F1"
         )
-        self.about = action(shell, "&About AMT Studio", lambda: self._show("About AMT Studio", _about_page()))
+        self.about = action(window, "&About AMT Studio", lambda: self._show("About AMT Studio", _about_page()))
 
     def shortcut_page(self) -> str:
         sections = [
@@ -43,7 +42,7 @@ class HelpCommands(QObject):
                     if each.shortcuts()
                 ],
             )
-            for entry in self._shell.menuBar().actions()
+            for entry in self._menu_bar.actions()
             if (menu := QMenu.menuInAction(entry)) is not None
         ]
         notes = {"Edit": " (single keys: in the piano roll)", "Atoms": " (single keys: in the table of atoms)"}
@@ -59,7 +58,7 @@ class HelpCommands(QObject):
         )
 
     def _show(self, title: str, page: str) -> None:
-        dialog, text = QDialog(self._shell), QTextBrowser()
+        dialog, text = QDialog(self._window), QTextBrowser()
         dialog.setWindowTitle(title)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         text.setHtml(page)

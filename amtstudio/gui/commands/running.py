@@ -3,10 +3,13 @@
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QWidget
 
-from amtstudio.gui.shell import Shell
+from amtstudio.gui.runs import Runs
+from amtstudio.gui.session import Session
+from amtstudio.gui.theme import Theme
 from amtstudio.gui.widgets import dialogs
-from amtstudio.gui.widgets.banner import Message
+from amtstudio.gui.widgets.banner import Banner, Message
 from amtstudio.gui.widgets.basics import Choice, action, set_icon, tooltip
 from amtstudio.methods.registry import METHODS
 from amtstudio.methods.settings import Settings
@@ -14,31 +17,31 @@ from amtstudio.project.export import why_no_notes
 
 
 class RunCommands(QObject):
-    def __init__(self, shell: Shell) -> None:
-        super().__init__(shell)
-        self._shell, self._session, self._runs = shell, shell.session, shell.runs
+    def __init__(self, window: QWidget, session: Session, runs: Runs, theme: Theme, banner: Banner) -> None:
+        super().__init__(window)
+        self._window, self._session, self._runs, self._theme, self._banner = window, session, runs, theme, banner
         self._left: dict[str, Settings] = {}  # each method's settings as the user left them
         self._passing: Message | None = None
         self.method = Choice((method.title for method in METHODS.values()), name="The method", characters=13)
         for index, method in enumerate(METHODS.values()):
             self.method.setItemData(index, tooltip(method.summary), Qt.ItemDataRole.ToolTipRole)
         self.transcribe = action(
-            shell, "&Transcribe", self._runs.start, "Ctrl+R", "F5", tip="Run the method from the start"
+            window, "&Transcribe", self._runs.start, "Ctrl+R", "F5", tip="Run the method from the start"
         )
-        self.pause = action(shell, "&Pause the Run", self._runs.toggle_pause, "F6", tip="Pause or resume the run")
-        self.step = action(shell, "St&ep", self._step, "F7", tip="Take one iteration, and pause")
+        self.pause = action(window, "&Pause the Run", self._runs.toggle_pause, "F6", tip="Pause or resume the run")
+        self.step = action(window, "St&ep", self._step, "F7", tip="Take one iteration, and pause")
         self.stop = action(
-            shell, "&Stop", self._runs.stop, "F8", "Ctrl+.", tip="Stop the run and keep the result so far"
+            window, "&Stop", self._runs.stop, "F8", "Ctrl+.", tip="Stop the run and keep the result so far"
         )
         self.go_on = action(
-            shell,
+            window,
             "&Continue",
             self._runs.continue_run,
             "Ctrl+Shift+R",
             tip="Go on from this result, with the atoms that you locked, deleted or re-seeded",
         )
         for command, name in ((self.transcribe, "transcribe"), (self.step, "step"), (self.stop, "stop")):
-            set_icon(command, shell.theme, name)
+            set_icon(command, theme, name)
         self._runs.may_discard_labels = self._ask_about_labels
         self.method.activated.connect(self._choose_method)
         self._runs.changed.connect(self._update)
@@ -55,7 +58,7 @@ class RunCommands(QObject):
             "will be discarded. Your edits to notes stay."
         )
         answer = (
-            dialogs.ask(self._shell, question, "Discard the Labels", "Continue This Run Instead")
+            dialogs.ask(self._window, question, "Discard the Labels", "Continue This Run Instead")
             if count
             else "Discard"
         )
@@ -86,7 +89,7 @@ class RunCommands(QObject):
             return
         unsettled = self._session.running or self._runs.replaying or document.detect().draft
         reason = None if unsettled or document.work.edits.removed else why_no_notes(document)
-        if reason and self._shell.banner.message is None:
+        if reason and self._banner.message is None:
             self._passing = Message(reason)
             self._session.message.emit(self._passing)
 
@@ -96,8 +99,8 @@ class RunCommands(QObject):
 
     def _dismiss_passing(self) -> None:
         """Messages about the last run or its settings go when they no longer hold."""
-        if self._passing is not None and self._shell.banner.message is self._passing:
-            self._shell.banner.dismiss()
+        if self._passing is not None and self._banner.message is self._passing:
+            self._banner.dismiss()
         self._passing = None
 
     def _update(self) -> None:
@@ -111,4 +114,4 @@ class RunCommands(QObject):
         if self.pause.iconText() != (text := "Resume" if paused else "Pause"):
             self.pause.setText(f"&{text} the Run")
             self.pause.setIconText(text)
-            set_icon(self.pause, self._shell.theme, "resume" if paused else "hold")
+            set_icon(self.pause, self._theme, "resume" if paused else "hold")

@@ -6,10 +6,10 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QInputDialog, QMenu
+from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
 
 from amtstudio.core.note import DEFAULT_TRACK, DRUM_TRACK, Note
-from amtstudio.gui.shell import Shell
+from amtstudio.gui.panels.piano_roll import PianoRollPanel
 from amtstudio.gui.widgets.basics import action, literal, set_icon, tool_button
 from amtstudio.notes import edits
 
@@ -18,14 +18,15 @@ _VELOCITY_STEP = 8
 
 
 class EditCommands(QObject):
-    def __init__(self, shell: Shell) -> None:
-        super().__init__(shell)
-        self._shell, self._session, self._roll = shell, shell.session, shell.stage.roll
+    def __init__(self, window: QWidget, roll: PianoRollPanel) -> None:
+        super().__init__(window)
+        self._window, self._roll = window, roll
+        self._session, self._playback = roll.session, roll.view.playback
         self._clipboard: list[Note] = []
         self._reviewed: tuple[float, Note] | None = None
         keys = QKeySequence.StandardKey
-        self.undo = action(shell, "&Undo", partial(self._travel, "undo"), keys.Undo)
-        self.redo = action(shell, "&Redo", partial(self._travel, "redo"), "Ctrl+Shift+Z", "Ctrl+Y")
+        self.undo = action(window, "&Undo", partial(self._travel, "undo"), keys.Undo)
+        self.redo = action(window, "&Redo", partial(self._travel, "redo"), "Ctrl+Shift+Z", "Ctrl+Y")
         local = partial(action, self._roll, local=True)
         self.paste = local("&Paste at the Playhead", self._paste, keys.Paste)
         self.draw = local("Dra&w Notes", lambda: None, "D", tip="Draw notes by dragging", checkable=True)
@@ -33,7 +34,7 @@ class EditCommands(QObject):
             "&Next Doubtful Note", partial(self._review, 1), "N", tip="Go through the notes, the least certain first"
         )
         self.review.setIconText("Next doubtful")
-        self.to_track = QMenu("Move to &Track", shell)
+        self.to_track = QMenu("Move to &Track", window)
         self.to_track.aboutToShow.connect(self._list_tracks)
         self.on_selection: list[QAction] = [
             local("Cu&t", self._cut, keys.Cut),
@@ -42,7 +43,7 @@ class EditCommands(QObject):
             local("&Keep", self._keep, "Return", tip="Keep these notes, whatever the sensitivity"),
             local(
                 "&Split at the Playhead",
-                lambda: self.change("Split", lambda notes: edits.split(notes, shell.playback.position)),
+                lambda: self.change("Split", lambda notes: edits.split(notes, self._playback.position)),
                 "S",
             ),
             local("&Merge", self._merge, "M"),
@@ -65,7 +66,7 @@ class EditCommands(QObject):
             local("Softer", partial(self._louder, -_VELOCITY_STEP), "-"),
             local("Set the Velocity…", self._ask_velocity, "V"),
         ]
-        self.adjust = QMenu("Ad&just", shell)
+        self.adjust = QMenu("Ad&just", window)
         self.adjust.addActions(self._adjustments)
         self.menu_entries: list[QAction | QMenu | None] = [
             self.undo,
@@ -87,7 +88,7 @@ class EditCommands(QObject):
             self.review,
             local("Previous Doubtful Note", partial(self._review, -1), "Shift+N"),
         ]
-        set_icon(self.draw, shell.theme, "draw")
+        set_icon(self.draw, roll.theme, "draw")
         self._roll.controls.addWidget(tool_button(self.review))
         self._roll.controls.addWidget(tool_button(self.draw))
         for signal in (self._session.changed, self._session.notes_selected):
@@ -133,13 +134,11 @@ class EditCommands(QObject):
         self.delete()
 
     def _paste(self) -> None:
-        self.replace(
-            "Paste", (), edits.shifted(self._clipboard, self._shell.playback.position - self._clipboard[0].onset)
-        )
+        self.replace("Paste", (), edits.shifted(self._clipboard, self._playback.position - self._clipboard[0].onset))
 
     def _insert(self) -> None:
         pitch, drum = self._roll.lane_at((self._roll.keys.low + self._roll.keys.high) / 2)
-        self.replace("Draw", (), [self.new_note(self._shell.playback.position, pitch, drum)])
+        self.replace("Draw", (), [self.new_note(self._playback.position, pitch, drum)])
         self._sound_selection()
 
     def _merge(self) -> None:
@@ -169,7 +168,7 @@ class EditCommands(QObject):
 
     def _ask_velocity(self) -> None:
         velocity, accepted = QInputDialog.getInt(
-            self._shell, "Velocity", "From 1 to 127:", min(self._session.selected_notes).velocity, 1, 127
+            self._window, "Velocity", "From 1 to 127:", min(self._session.selected_notes).velocity, 1, 127
         )
         if accepted:
             self.change("Change the velocity", lambda notes: [note._replace(velocity=velocity) for note in notes])
@@ -184,13 +183,13 @@ class EditCommands(QObject):
         self.change("Move to a track", lambda notes: [note._replace(track=name) for note in notes])
 
     def _ask_track(self) -> None:
-        name, accepted = QInputDialog.getText(self._shell, "New track", "Its name:")
+        name, accepted = QInputDialog.getText(self._window, "New track", "Its name:")
         if accepted and name.strip():
             self.move_to_track(name.strip())
 
     def _walk(self, direction: int) -> None:
         notes, selected = self._session.document.notes, self._session.selected_notes
-        start = (max if direction > 0 else min)(selected, default=(self._shell.playback.position,))
+        start = (max if direction > 0 else min)(selected, default=(self._playback.position,))
         index = bisect_right(notes, start) if direction > 0 else bisect_left(notes, start) - 1
         if 0 <= index < len(notes):
             self._visit(notes[index])
@@ -210,16 +209,16 @@ class EditCommands(QObject):
             self._session.status.emit(
                 f"{confidence:.0%} sure. Delete removes it, Enter keeps it, Space plays from just before, N goes on."
             )
-            self._shell.playback.seek(note.onset - 0.5)
+            self._playback.seek(note.onset - 0.5)
 
     def _visit(self, note: Note) -> None:
         self._session.select_notes([note])
         self._roll.reveal(note)
-        self._shell.playback.hear_note(note)
+        self._playback.hear_note(note)
 
     def _sound_selection(self) -> None:
         if self._session.selected_notes:
-            self._shell.playback.hear_note(min(self._session.selected_notes))
+            self._playback.hear_note(min(self._session.selected_notes))
 
     def _update(self) -> None:
         history, selected = self._session.document.history, bool(self._session.selected_notes)

@@ -12,8 +12,8 @@ from amtstudio.core.note import Note
 from amtstudio.gui.editing.commands import EditCommands
 from amtstudio.gui.panels.layers import Frame
 from amtstudio.gui.panels.note_drawing import NoteArrays
+from amtstudio.gui.panels.piano_roll import PianoRollPanel
 from amtstudio.gui.panels.plot import Drag, Pointer, menu_item
-from amtstudio.gui.shell import Shell
 from amtstudio.gui.sidebar.beats import BeatSettings
 from amtstudio.gui.theme import translucent
 from amtstudio.notes import edits
@@ -26,15 +26,10 @@ Change = Callable[[list[Note], Pointer], list[Note]]
 
 
 class RollMouse(QObject):
-    def __init__(self, shell: Shell, commands: EditCommands, beats: BeatSettings) -> None:
-        super().__init__(shell)
-        self._shell, self._session, self._roll, self._commands, self._beats = (
-            shell,
-            shell.session,
-            shell.stage.roll,
-            commands,
-            beats,
-        )
+    def __init__(self, roll: PianoRollPanel, commands: EditCommands, beats: BeatSettings) -> None:
+        super().__init__(roll)
+        self._roll, self._commands, self._beats = roll, commands, beats
+        self._view, self._session, self._playback = roll.view, roll.session, roll.view.playback
         self._preview: NoteArrays | None = None
         self._box: QRectF | None = None
         self._beat_time: float | None = None
@@ -51,7 +46,7 @@ class RollMouse(QObject):
         return self._roll.notes.at(self._roll.plot.frame, at.x, at.y)
 
     def _faint_at(self, at: Pointer) -> Note | None:
-        shown = self._shell.view.show_faint and not self._roll.comparing
+        shown = self._view.show_faint and not self._roll.comparing
         return self._roll.faint.at(self._roll.plot.frame, at.x, at.y) if shown else None
 
     def _end_at(self, note: Note, at: Pointer) -> str | None:
@@ -70,7 +65,7 @@ class RollMouse(QObject):
 
     def _beat_at(self, at: Pointer) -> int | None:
         grid = self._session.document.grid
-        if grid is None or not self._shell.view.show_grid or at.pixel.y() > _RULER_PIXELS:
+        if grid is None or not self._view.show_grid or at.pixel.y() > _RULER_PIXELS:
             return None
         index = round(float(grid.beat_at(at.x)))
         near = (
@@ -98,7 +93,7 @@ class RollMouse(QObject):
         self._roll.plot.viewport().setCursor(shape)
 
     def _click(self, at: Pointer) -> None:
-        playback = self._shell.playback
+        playback = self._playback
         if at.pixel.x() < 0:  # on the keyboard
             playback.hear_note(self._commands.new_note(0.0, *self._roll.lane_at(at.y)))
         elif at.pixel.y() > self._roll.plot.frame.height:  # on the time axis
@@ -128,7 +123,7 @@ class RollMouse(QObject):
 
     def _add(self, name: str, note: Note) -> None:
         self._commands.replace(name, (), [note])
-        self._shell.playback.hear_note(note)
+        self._playback.hear_note(note)
         self._made = note[:3]
         QTimer.singleShot(QApplication.doubleClickInterval(), self, self._forget_made)
 
@@ -195,7 +190,7 @@ class RollMouse(QObject):
                 self._session.status.emit(f"Velocity {touched.velocity}")
             if touched.pitch != heard:
                 heard = touched.pitch
-                self._shell.playback.hear_note(touched)
+                self._playback.hear_note(touched)
 
         def finish() -> None:
             self._preview = None
@@ -252,7 +247,7 @@ class RollMouse(QObject):
         ]
 
     def _draw(self, painter: QPainter, frame: Frame) -> None:
-        theme = self._shell.theme
+        theme = self._roll.theme
         colours = theme.colours
         if self._preview is not None:
             self._preview.draw(painter, frame, translucent(colours.highlight, 0.55), theme.pen(colours.text))

@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QFormLayout, QGridLayout, QLabel, QWidget
 
 from amtstudio.core.note import Note
 from amtstudio.formats.reference import load_reference
-from amtstudio.gui.panels.piano_roll import Overlay
-from amtstudio.gui.shell import Shell
+from amtstudio.gui.panels.piano_roll import Overlay, PianoRollPanel
+from amtstudio.gui.runs import Runs
+from amtstudio.gui.side_panel import SidePanel
 from amtstudio.gui.widgets import dialogs
 from amtstudio.gui.widgets.basics import (
     Choice,
@@ -56,16 +57,17 @@ def _run_name(number: int, settings: Settings) -> str:
 
 
 class ComparePage(QWidget):
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, window: QWidget, roll: PianoRollPanel, runs: Runs, side: SidePanel) -> None:
         super().__init__()
-        self._shell, self._session = shell, shell.session
+        self._window, self._roll, self._runs, self._side = window, roll, runs, side
+        self._session, self._playback, self._theme = roll.session, roll.view.playback, roll.theme
         self.entries: list[Entry] = []
         self.scores: Scores | None = None
-        self._runs = 0
+        self._run_count = 0
         self._following = False  # whether the last entry is the run that is shown
         self.first, self.second = Choice(name="The notes to judge"), Choice(name="What to judge them against")
         self.switch = action(
-            shell,
+            window,
             "Hear &B in Place of A",
             self._update,
             "Ctrl+B",
@@ -100,9 +102,9 @@ class ComparePage(QWidget):
             choice.activated.connect(self._update)
         self._session.opened.connect(self._clear)
         self._session.notes_changed.connect(self._follow)
-        shell.runs.started.connect(self._stop_following)
-        shell.runs.finished.connect(self._keep_run)
-        for signal in (shell.side_changed, shell.theme.changed):
+        runs.started.connect(self._stop_following)
+        runs.finished.connect(self._keep_run)
+        for signal in (side.changed, roll.theme.changed):
             signal.connect(self._update)
         self._list()
 
@@ -114,7 +116,7 @@ class ComparePage(QWidget):
             ]
             self._list(second=self.entries[0].name)
             if show:
-                self._shell.show_side(self)
+                self._side.show_page(self)
 
         self._session.tasks.start("reference", partial(load_reference, path), loaded)
 
@@ -144,26 +146,26 @@ class ComparePage(QWidget):
 
     def _ask_reference(self) -> None:
         if path := dialogs.ask_open(
-            self._shell, "Load a reference", "Notes (*.mid *.midi *.csv *.tsv *.txt);;All files (*)"
+            self._window, "Load a reference", "Notes (*.mid *.midi *.csv *.tsv *.txt);;All files (*)"
         ):
             self.load_reference(path)
 
     def _clear(self) -> None:
         self._session.tasks.cancel("reference")
-        self.entries, self._runs, self._following = [], 0, False
+        self.entries, self._run_count, self._following = [], 0, False
         self._list()
 
     def _stop_following(self) -> None:
         self._following = False
 
     def _keep_run(self) -> None:
-        document, self._runs, self._following = self._session.document, self._runs + 1, True
+        document, self._run_count, self._following = self._session.document, self._run_count + 1, True
         references, runs = ([entry for entry in self.entries if bool(entry.settings) == kind] for kind in (False, True))
         latest = Entry(
-            _run_name(self._runs, document.result_settings),
+            _run_name(self._run_count, document.result_settings),
             document.notes,
             document.finder_settings,
-            self._shell.runs.seconds,
+            self._runs.seconds,
         )
         self.entries = [*references, *runs[1 - _MOST_RUNS :], latest]
         self._list(second=None if references or not runs else runs[-1].name)
@@ -171,7 +173,7 @@ class ComparePage(QWidget):
     def _follow(self) -> None:
         """A run is kept as the user left it, with the sensitivity that they chose."""
         document = self._session.document
-        if self._following and not self._shell.runs.replaying:
+        if self._following and not self._runs.replaying:
             self.entries[-1] = self.entries[-1]._replace(notes=document.notes, settings=document.finder_settings)
         self._update()
 
@@ -193,13 +195,11 @@ class ComparePage(QWidget):
     def _update(self) -> None:
         document, index = self._session.document, self.first.currentIndex()
         first = (
-            self.entries[index - 1]
-            if index > 0
-            else Entry("", document.notes, document.settings, self._shell.runs.seconds)
+            self.entries[index - 1] if index > 0 else Entry("", document.notes, document.settings, self._runs.seconds)
         )
         second = (
             self.entries[self.second.currentIndex() - 1]
-            if self.second.currentIndex() > 0 and self._shell.side_page is self
+            if self.second.currentIndex() > 0 and self._side.page is self
             else None
         )
         self.switch.setEnabled(second is not None)
@@ -207,8 +207,8 @@ class ComparePage(QWidget):
         heard = (
             None if second is None else second.notes if self.switch.isChecked() else first.notes if index > 0 else None
         )
-        if heard is not self._shell.playback.other_notes:
-            self._shell.playback.choose(other_notes=heard)
+        if heard is not self._playback.other_notes:
+            self._playback.choose(other_notes=heard)
         self._hint.setText(
             ""
             if second
@@ -219,7 +219,7 @@ class ComparePage(QWidget):
         self._session.tasks.cancel("score")
         if second is None:
             self.scores = None
-            self._shell.stage.roll.show_overlays(())
+            self._roll.show_overlays(())
             return
         # Only the part that was transcribed is judged.
         start, end = document.result.spectrogram.region if document.result else (0.0, document.source.duration)
@@ -245,10 +245,10 @@ class ComparePage(QWidget):
                 ("only in A", Overlay(false, "accent")),
                 ("only in B", Overlay(misses, "highlight", False)),
             )
-        self._shell.stage.roll.show_overlays([overlay for _, overlay in kinds])
+        self._roll.show_overlays([overlay for _, overlay in kinds])
         for line, (name, overlay) in zip(self.legend, kinds, strict=True):
             line.setText(f"{'■' if overlay.filled else '□'}  {len(overlay.notes):,} {name}")
-            style = f"color: {getattr(self._shell.theme.colours, overlay.colour)}; font-weight: bold;"
+            style = f"color: {getattr(self._theme.colours, overlay.colour)}; font-weight: bold;"
             if line.styleSheet() != style:
                 line.setStyleSheet(style)
         self._times.setText(

@@ -4,8 +4,8 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
-from amtstudio.gui.shell import Shell
-from amtstudio.gui.stage import splitter
+from amtstudio.gui.runs import Runs
+from amtstudio.gui.stage import Stage, splitter
 from amtstudio.gui.teaching.moment import MomentPanel
 from amtstudio.gui.theme import Theme
 from amtstudio.gui.widgets.basics import (
@@ -70,17 +70,17 @@ class EquationCard(QFrame):
 
 
 class ExplainPage(QWidget):
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, stage: Stage, runs: Runs) -> None:
         super().__init__()
-        self._shell = shell
+        session, theme = stage.view.session, stage.view.theme
+        self._session, self._runs, self._theme = session, runs, theme
         self._shown: object = None
         self.cards: list[EquationCard] = []
-        self._content, self.moment = column(margin=6, spacing=7), MomentPanel(shell)
+        self._content, self.moment = column(margin=6, spacing=7), MomentPanel(stage)
         self._scroll = Scrolling(holding(self._content))
         self.moment.setContentsMargins(6, 0, 6, 0)
-        self.moment.reading.connect(shell.status.reading.setText)
         self.setLayout(column(splitter(Qt.Orientation.Vertical, (self._scroll, 70), (self.moment, 30))))
-        for signal in (shell.session.settings_changed, shell.theme.changed, shell.runs.changed):
+        for signal in (session.settings_changed, theme.changed, runs.changed):
             signal.connect(self._update)
 
     def showEvent(self, _: QShowEvent) -> None:
@@ -89,7 +89,7 @@ class ExplainPage(QWidget):
     def _update(self) -> None:
         if not self.isVisible():
             return
-        document, runs, theme = self._shell.session.document, self._shell.runs, self._shell.theme
+        document, runs, theme = self._session.document, self._runs, self._theme
         if self._shown != (shown := (document.settings.method, theme.colours, theme.scale)):
             self._shown = shown
             self._rebuild()
@@ -104,9 +104,9 @@ class ExplainPage(QWidget):
             card.mark(running)
 
     def _rebuild(self) -> None:
-        method = self._shell.session.document.settings.method
+        method = self._session.document.settings.method
         explanation = explanations()[method.name]
-        self.cards = [EquationCard(equation, self._shell.theme) for equation in explanation.equations]
+        self.cards = [EquationCard(equation, self._theme) for equation in explanation.equations]
         self.knobs = []
         for name, spec in method.specs().items():
             if spec.symbol:

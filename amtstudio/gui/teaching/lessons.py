@@ -7,8 +7,9 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QMenu, QWidget
 
 from amtstudio.gui.commands.files import FileCommands
-from amtstudio.gui.panels.spectrogram import VIEWS
-from amtstudio.gui.shell import Shell
+from amtstudio.gui.panels.spectrogram import VIEWS, SpectrogramPanel
+from amtstudio.gui.runs import Runs
+from amtstudio.gui.side_panel import SidePanel
 from amtstudio.gui.teaching.compare import ComparePage
 from amtstudio.gui.widgets import dialogs
 from amtstudio.gui.widgets.basics import (
@@ -27,15 +28,26 @@ from amtstudio.teaching.lesson import Lesson, available_lessons, load_lesson
 
 
 class LessonCard(QFrame):
-    def __init__(self, shell: Shell, files: FileCommands, compare: ComparePage, pages: Mapping[str, QWidget]) -> None:
+    def __init__(
+        self,
+        window: QWidget,
+        spectrogram: SpectrogramPanel,
+        runs: Runs,
+        side: SidePanel,
+        files: FileCommands,
+        compare: ComparePage,
+        pages: Mapping[str, QWidget],
+    ) -> None:
         super().__init__()
-        self._shell, self._files, self._compare, self._pages = shell, files, compare, pages
+        session, theme = spectrogram.session, spectrogram.theme
+        self._window, self._session, self._spectrogram, self._runs = window, session, spectrogram, runs
+        self._side, self._files, self._compare, self._pages = side, files, compare, pages
         self.lesson: Lesson | None = None
         self.index = 0
         self.settings_before: Settings | None = None  # the user's own, which come back afterwards
         self.title, self.text = ElidedLabel(heading=True), label(wrap=True)
-        self.back = action(shell, "&Previous Step", lambda: self.go_to(self.index - 1), "Alt+Left")
-        self.next = action(shell, "&Next Step", lambda: self.go_to(self.index + 1), "Alt+Right")
+        self.back = action(window, "&Previous Step", lambda: self.go_to(self.index - 1), "Alt+Left")
+        self.next = action(window, "&Next Step", lambda: self.go_to(self.index + 1), "Alt+Right")
         again = button(
             "Run again", lambda: self.go_to(self.index, again=True), "Put the controls back, and run this step again"
         )
@@ -47,32 +59,30 @@ class LessonCard(QFrame):
             again,
             action_button(self.back, "Back"),
             self.next_button,
-            icon_button(shell.theme, "close", self.end, "End the lesson"),
+            icon_button(theme, "close", self.end, "End the lesson"),
         )
         layout = column(heading, self.text, spacing=2)
         layout.setContentsMargins(10, 4, 5, 6)
         self.setLayout(layout)
         self.setProperty("card", "info")
-        shell.top_strip.addWidget(self)
 
-        lessons = available_lessons()
+        self.lessons = available_lessons()
         self.menu_entries: list[QAction | QMenu | None] = [
             *(
-                action(shell, f"{number}. {literal(each.title)}", partial(self.start, each))
-                for number, each in enumerate(lessons, 1)
+                action(window, f"{number}. {literal(each.title)}", partial(self.start, each))
+                for number, each in enumerate(self.lessons, 1)
             ),
             None,
-            action(shell, "&Open a Lesson File…", self._ask_lesson),
+            action(window, "&Open a Lesson File…", self._ask_lesson),
             None,
             self.back,
             self.next,
         ]
-        shell.welcome.offer("Take a lesson", partial(self.start, lessons[0]))
-        shell.session.opened.connect(self.end)
+        session.opened.connect(self.end)
         self.end()
 
     def start(self, lesson: Lesson) -> None:
-        before = self.settings_before or self._shell.session.document.settings
+        before = self.settings_before or self._session.document.settings
 
         def begin() -> None:
             self.lesson, self.settings_before = lesson, before
@@ -86,17 +96,17 @@ class LessonCard(QFrame):
     def go_to(self, index: int, *, again: bool = False) -> None:
         if self.lesson is None or not 0 <= index < len(self.lesson.steps):
             return
-        shell, step, self.index = self._shell, self.lesson.steps[index], index
+        step, self.index = self.lesson.steps[index], index
         self.title.setText(f"{self.lesson.title}, {index + 1} of {len(self.lesson.steps)}: {step.title}")
         self.text.setText(step.text)
         self.back.setEnabled(index > 0)
         self.next.setEnabled(index + 1 < len(self.lesson.steps))
-        shell.session.set_settings(step.settings)
-        shell.show_side(self._pages.get(step.side))
-        shell.stage.spectrogram.showing.setCurrentIndex(VIEWS.index(step.view))
-        shell.runs.set_pace(step.pace)
-        if again or shell.session.document.is_stale:
-            shell.runs.start()
+        self._session.set_settings(step.settings)
+        self._side.show_page(self._pages.get(step.side))
+        self._spectrogram.showing.setCurrentIndex(VIEWS.index(step.view))
+        self._runs.set_pace(step.pace)
+        if again or self._session.document.is_stale:
+            self._runs.start()
 
     def end(self) -> None:
         before, self.lesson, self.settings_before = self.settings_before, None, None
@@ -104,12 +114,12 @@ class LessonCard(QFrame):
         self.back.setEnabled(False)
         self.next.setEnabled(False)
         if before is not None:
-            self._shell.runs.set_pace(None)
-            self._shell.stage.spectrogram.showing.setCurrentIndex(0)
-            if self._shell.session.document.path is None:
-                self._shell.session.set_settings(before)
+            self._runs.set_pace(None)
+            self._spectrogram.showing.setCurrentIndex(0)
+            if self._session.document.path is None:
+                self._session.set_settings(before)
 
     def _ask_lesson(self) -> None:
-        if path := dialogs.ask_open(self._shell, "Open a lesson", "Lessons (*.toml)"):
-            with self._shell.session.changing():
+        if path := dialogs.ask_open(self._window, "Open a lesson", "Lessons (*.toml)"):
+            with self._session.changing():
                 self.start(load_lesson(path))

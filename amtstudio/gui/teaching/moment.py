@@ -10,19 +10,20 @@ from amtstudio.core.pitch import hz_to_midi
 from amtstudio.gui.panels.axes import NamedAxis, PitchAxis, Span, clock
 from amtstudio.gui.panels.layers import Frame
 from amtstudio.gui.panels.plot import Panel, Plot, Pointer
-from amtstudio.gui.shell import Shell
+from amtstudio.gui.stage import Stage
 
 _NAMED_LAYERS = 6
 _SMALLEST_SHARE = 0.015
 
 
 class MomentPanel(Panel):
-    def __init__(self, shell: Shell) -> None:
-        self._shell, self._span = shell, Span(shell, *shell.view.pitch.bounds, 12)
+    def __init__(self, stage: Stage) -> None:
+        view = self._view = stage.view
+        self._session, self._span = view.session, Span(view, *view.pitch.bounds, 12)
         explanation = (
             "Point at any time panel. The line is the recording at that moment; the colours are the atoms, stacked."
         )
-        plot = Plot(shell.theme, NamedAxis("left", lambda _: ""), PitchAxis("bottom"), self._span, left_letters=0.3)
+        plot = Plot(view.theme, NamedAxis("left", lambda _: ""), PitchAxis("bottom"), self._span, left_letters=0.3)
         super().__init__("Moment", explanation, plot, ("Frequency (as a note)", "Magnitude"))
         self.time = 0.0
         self._tracks: dict[str, str] = {}
@@ -34,16 +35,15 @@ class MomentPanel(Panel):
         self._legend = plot.add_layer(self._draw_legend)
         self._legend.setZValue(10)
         self.controls.setContentsMargins(0, 0, 0, 0)
-        stage = shell.stage
         for panel in (stage.overview, stage.spectrogram, stage.activations, stage.roll):
             panel.plot.hovered.connect(self._point)
-        shell.playback.moved.connect(self.show_time)
-        shell.session.result_changed.connect(self._go_to_loudest)
-        for signal in (shell.session.atoms_changed, shell.theme.changed):
+        view.playback.moved.connect(self.show_time)
+        view.session.result_changed.connect(self._go_to_loudest)
+        for signal in (view.session.atoms_changed, view.theme.changed):
             signal.connect(self._update)
 
     def describe(self, at: Pointer) -> str:
-        return self._shell.view.describe_pitch(at.x)
+        return self._view.describe_pitch(at.x)
 
     def show_time(self, time: float) -> None:
         self.time = time
@@ -58,7 +58,7 @@ class MomentPanel(Panel):
 
     def _colour(self, index: int) -> QColor:
         """With several tracks, a shade of the track's own colour."""
-        name, tracks = self.stack[index][0], [track.name for track in self._shell.session.document.tracks]
+        name, tracks = self.stack[index][0], [track.name for track in self._session.document.tracks]
         track = self._tracks.get(name)
         if name == "others":
             return QColor(self.theme.colours.border)
@@ -69,12 +69,12 @@ class MomentPanel(Panel):
         return QColor(colour).darker(100 + 18 * earlier)
 
     def _go_to_loudest(self) -> None:
-        if (result := self._shell.session.document.result) is not None and self.time == 0:
+        if (result := self._session.document.result) is not None and self.time == 0:
             frames = result.spectrogram.values[:, :2000]
             self.show_time(float(result.spectrogram.time_at(float(frames.sum(axis=0).argmax()))))
 
     def _update(self) -> None:
-        document = self._shell.session.document
+        document = self._session.document
         if not self.isVisible() or (result := document.result) is None:
             return
         spectrogram = result.spectrogram
@@ -105,7 +105,7 @@ class MomentPanel(Panel):
             if index < len(self.stack):
                 curve.setData(pitches, self.stack[index][1], brush=self._colour(index))
         self._recorded.setData(pitches, recorded, pen=self.theme.pen(self.theme.colours.text))
-        self._span.set_bounds(*self._shell.view.pitch.bounds)
+        self._span.set_bounds(*self._view.pitch.bounds)
         self.plot.box.setYRange(0, 1.08 * max(float(recorded.max()), float(self.stack[-1][1].max()), 1.0), padding=0)
         self.heading.setText(f"The moment at {clock(float(spectrogram.time_at(float(frame))), 2)}")
         self._legend.redraw()

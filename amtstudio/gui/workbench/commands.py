@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from amtstudio.atoms.labels import Kind, Label, Origin
 from amtstudio.atoms.suggest import likeliest_pitch
-from amtstudio.gui.shell import Shell
+from amtstudio.gui.panels.view import View
 from amtstudio.gui.widgets.basics import action, set_icon
 
 _MARKS = {
@@ -22,9 +22,9 @@ _MARKS = {
 
 
 class AtomCommands(QObject):
-    def __init__(self, shell: Shell, table: QWidget) -> None:
-        super().__init__(shell)
-        self._shell, self._session, self._playback = shell, shell.session, shell.playback
+    def __init__(self, view: View, table: QWidget) -> None:
+        super().__init__(view)
+        self._view, self._session, self._playback = view, view.session, view.playback
         self._skipped: set[int] = set()
         local = partial(action, table, local=True)
         self.next = local(
@@ -73,7 +73,7 @@ class AtomCommands(QObject):
             for mark, (text, key, tip) in _MARKS.items()
         }
         self.same_pitch = local("Select All of This &Pitch", self._select_same, "P")
-        set_icon(self.listen, shell.theme, "listen")
+        set_icon(self.listen, view.theme, "listen")
         self.menu_entries: list[QAction | QMenu | None] = [
             self.next,
             self.same_pitch,
@@ -91,7 +91,6 @@ class AtomCommands(QObject):
         ]
         for signal in (self._session.atoms_changed, self._session.atoms_selected, self._playback.changed):
             signal.connect(self._update)
-        shell.runs.started.connect(self._forget)
         self._update()
 
     def waiting(self) -> list[int]:
@@ -163,7 +162,7 @@ class AtomCommands(QObject):
             # From just before the atoms are loudest: they may be silent for most of the recording.
             time = float(evidence.spectrogram.time_at(float(evidence.amplitude(tuple(sorted(selected))).argmax())))
             self._playback.seek(time - 0.7)
-            self._shell.view.time.reveal(self._playback.position, 0.1)
+            self._view.time.reveal(self._playback.position, 0.1)
             self._playback.toggle()
 
     def _mark(self, mark: str) -> None:
@@ -180,7 +179,7 @@ class AtomCommands(QObject):
             )
         )
 
-    def _forget(self) -> None:
+    def forget(self) -> None:
         self._skipped.clear()
         self._playback.choose(solo_atoms=frozenset())
 

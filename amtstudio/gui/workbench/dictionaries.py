@@ -5,11 +5,11 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QWidget
 
 from amtstudio.atoms.dictionary_file import SUFFIX, load_dictionary, save_dictionary
 from amtstudio.core.errors import SettingError
-from amtstudio.gui.shell import Shell
+from amtstudio.gui.session import Session
 from amtstudio.gui.widgets import dialogs
 from amtstudio.gui.widgets.banner import Message
 from amtstudio.gui.widgets.basics import action
@@ -20,15 +20,15 @@ _KINDS = {SUFFIX: "AMT Studio dictionary"}
 
 
 class DictionaryCommands(QObject):
-    def __init__(self, shell: Shell) -> None:
-        super().__init__(shell)
-        self._shell, self._session = shell, shell.session
+    def __init__(self, window: QWidget, session: Session) -> None:
+        super().__init__(window)
+        self._window, self._session = window, session
         self.save = action(
-            shell, "Sa&ve the Dictionary…", self._save, tip="Keep these atoms and their labels for other recordings"
+            window, "Sa&ve the Dictionary…", self._save, tip="Keep these atoms and their labels for other recordings"
         )
-        self.open = action(shell, "Use a Saved D&ictionary…", self._ask_open)
+        self.open = action(window, "Use a Saved D&ictionary…", self._ask_open)
         self.learn = action(
-            shell,
+            window,
             "Learn a Dictionary &from My Instrument…",
             self._learn,
             tip="Choose files of single notes, named like 060.flac or C#4.wav, or one recording of a slow scale",
@@ -52,21 +52,23 @@ class DictionaryCommands(QObject):
             if not kept:
                 raise SettingError("Every atom is deleted, so there is no dictionary to save.")
             dictionary = document.labelled_dictionary().subset(kept)
-            if path := dialogs.ask_save(self._shell, "Save the dictionary", self._shell.suggested_path(SUFFIX), _KINDS):
+            if path := dialogs.ask_save(
+                self._window, "Save the dictionary", self._session.suggested_path(SUFFIX), _KINDS
+            ):
                 save_dictionary(path, dictionary)
                 self._session.status.emit(f"Saved {len(dictionary)} atoms to {path}")
 
     def _ask_open(self) -> None:
-        if path := dialogs.ask_open(self._shell, "Use a dictionary", f"{_KINDS[SUFFIX]} (*{SUFFIX})"):
+        if path := dialogs.ask_open(self._window, "Use a dictionary", f"{_KINDS[SUFFIX]} (*{SUFFIX})"):
             self.use(path)
 
     def _learn(self) -> None:
         files = dialogs.ask_open_many(
-            self._shell, "Choose single notes (060.flac, C#4.wav) or a slow scale", dialogs.AUDIO_FILES
+            self._window, "Choose single notes (060.flac, C#4.wav) or a slow scale", dialogs.AUDIO_FILES
         )
         if files and (
             path := dialogs.ask_save(
-                self._shell, "Save the dictionary", files[0].parent / f"my instrument{SUFFIX}", _KINDS
+                self._window, "Save the dictionary", files[0].parent / f"my instrument{SUFFIX}", _KINDS
             )
         ):
 

@@ -10,7 +10,7 @@ from amtstudio.core.pitch import HIGHEST_KEY, LOWEST_KEY, PIANO_KEYS, hz_to_midi
 from amtstudio.gui.panels.axes import PitchAxis, PlainAxis, Span
 from amtstudio.gui.panels.layers import Frame, draw_rectangles
 from amtstudio.gui.panels.plot import Drag, Panel, Plot, Pointer
-from amtstudio.gui.shell import Shell
+from amtstudio.gui.panels.view import View
 from amtstudio.gui.theme import Theme, translucent
 from amtstudio.gui.widgets.basics import column, tooltip
 from amtstudio.gui.workbench.commands import AtomCommands
@@ -21,18 +21,18 @@ _TEETH = 12 * np.log2(np.arange(1, 17))
 
 
 class SpectrumPanel(Panel):
-    def __init__(self, shell: Shell, commands: AtomCommands) -> None:
-        self._shell, self._commands = shell, commands
-        self._span = Span(shell, *shell.view.pitch.bounds, 12)
+    def __init__(self, view: View, commands: AtomCommands) -> None:
+        self._view, self._commands = view, commands
+        self._span = Span(view, *view.pitch.bounds, 12)
         explanation = (
             "The atom's spectrum in dB. The lines are the harmonics of its pitch: drag them until they meet the peaks."
         )
         plot = Plot(
-            shell.theme,
+            view.theme,
             PlainAxis("left"),
             PitchAxis("bottom"),
             self._span,
-            Span(shell, -_DECIBELS, 3, 100),
+            Span(view, -_DECIBELS, 3, 100),
             left_letters=3.6,
         )
         super().__init__("Atom", explanation, plot, ("Frequency (as a note)", "Level (dB)"))
@@ -45,10 +45,10 @@ class SpectrumPanel(Panel):
         self.controls.setContentsMargins(0, 0, 0, 0)
 
     def describe(self, at: Pointer) -> str:
-        return f"{self._shell.view.describe_pitch(at.x)}, {at.y:.0f} dB"
+        return f"{self._view.describe_pitch(at.x)}, {at.y:.0f} dB"
 
     def update_atom(self) -> None:
-        session, colour = self._shell.session, self.theme.colours.accent
+        session, colour = self._view.session, self.theme.colours.accent
         result, selected = session.document.result, session.selected_atoms
         self._comb.redraw()
         if result is None or not selected:
@@ -59,16 +59,16 @@ class SpectrumPanel(Panel):
         self.heading.setText(f"Atom {selected[0] + 1}: {describe(session.document.labels[selected[0]])}{others}")
         transform, spectrum = result.dictionary.transform, result.dictionary.spectra[:, selected[0]]
         level = (10 if transform.power else 20) * np.log10(spectrum / (spectrum.max() + 1e-30) + 1e-12)
-        self._span.set_bounds(*self._shell.view.pitch.bounds)
+        self._span.set_bounds(*self._view.pitch.bounds)
         pitches = hz_to_midi(transform.frequencies, transform.tuning)
         self._curve.setData(
             pitches, np.maximum(level, -_DECIBELS), pen=self.theme.pen(colour), brush=translucent(colour, 0.25)
         )
 
     def _drag(self, start: Pointer) -> Drag | None:
-        if not self._shell.session.selected_atoms:
+        if not self._view.session.selected_atoms:
             return None
-        pitch = self._commands.pitch_of(self._shell.session.selected_atoms[0])
+        pitch = self._commands.pitch_of(self._view.session.selected_atoms[0])
 
         def move(now: Pointer) -> None:
             self._dragged_to = min(max(pitch + now.x - start.x, 0), 127)
@@ -83,7 +83,7 @@ class SpectrumPanel(Panel):
         return Drag(move, finish)
 
     def _draw_comb(self, painter: QPainter, frame: Frame) -> None:
-        session = self._shell.session
+        session = self._view.session
         if not session.selected_atoms:
             return
         label = session.document.labels[session.selected_atoms[0]]
@@ -104,20 +104,20 @@ class SpectrumPanel(Panel):
 class WhenStrip(QWidget):
     """The selected atom's activation over the whole recording. A click goes there."""
 
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, view: View) -> None:
         super().__init__()
-        self._shell = shell
+        self._view = view
         self.setFixedHeight(22)
         self.setToolTip(tooltip("When this atom sounds. Click to go there."))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if (result := self._shell.session.document.result) is not None:
+        if (result := self._view.session.document.result) is not None:
             start, end = result.spectrogram.region
-            self._shell.playback.seek(start + (end - start) * event.position().x() / self.width())
-            self._shell.view.time.reveal(self._shell.playback.position, 0.2)
+            self._view.playback.seek(start + (end - start) * event.position().x() / self.width())
+            self._view.time.reveal(self._view.playback.position, 0.2)
 
     def paintEvent(self, _: QPaintEvent) -> None:
-        session, colours = self._shell.session, self._shell.theme.colours
+        session, colours = self._view.session, self._view.theme.colours
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(colours.plot))
             if (result := session.document.result) is not None and session.selected_atoms:
@@ -130,7 +130,7 @@ class WhenStrip(QWidget):
                 painter.setBrush(QColor(colours.good))
                 draw_rectangles(painter, columns.astype(float), self.height() - heights, 1, heights)
             painter.setPen(QColor(colours.muted))
-            painter.setFont(self._shell.theme.small_font())
+            painter.setFont(self._view.theme.small_font())
             painter.drawText(self.rect().adjusted(3, 0, 0, 0), "when")
 
 
@@ -176,13 +176,13 @@ class Keyboard(QWidget):
 
 
 class Inspector(QWidget):
-    def __init__(self, shell: Shell, commands: AtomCommands) -> None:
+    def __init__(self, view: View, commands: AtomCommands) -> None:
         super().__init__()
-        self._session = shell.session
+        self._session = view.session
         self.spectrum, self.when, self.keyboard = (
-            SpectrumPanel(shell, commands),
-            WhenStrip(shell),
-            Keyboard(shell.theme),
+            SpectrumPanel(view, commands),
+            WhenStrip(view),
+            Keyboard(view.theme),
         )
         self.spectrum.setMinimumHeight(110)
         self.setLayout(column(self.spectrum, self.when, self.keyboard, spacing=3))

@@ -8,7 +8,9 @@ from amtstudio.atoms.labels import Kind, Label, Origin
 from amtstudio.core.errors import SettingError
 from amtstudio.core.note import DRUM_NAMES
 from amtstudio.core.pitch import note_name, parse_pitch
-from amtstudio.gui.shell import Shell
+from amtstudio.gui.runs import Runs
+from amtstudio.gui.side_panel import SidePanel
+from amtstudio.gui.stage import Stage
 from amtstudio.gui.widgets.basics import Choice, ElidedLabel, action, action_button, column, row, tooltip
 from amtstudio.gui.workbench.commands import AtomCommands
 from amtstudio.gui.workbench.inspector import Inspector
@@ -18,13 +20,14 @@ _KINDS = ("pitched", "unpitched", "undecided")
 
 
 class AtomsPage(QWidget):
-    def __init__(self, shell: Shell, go_on: QAction) -> None:
+    def __init__(self, stage: Stage, runs: Runs, side: SidePanel, go_on: QAction) -> None:
         super().__init__()
-        self._shell, self._session = shell, shell.session
+        view = stage.view
+        self._side, self._session = side, view.session
         self._listed: object = None
-        self.table = AtomTable(shell)
-        self.commands = commands = AtomCommands(shell, self.table)
-        self.inspector = Inspector(shell, commands)
+        self.table = AtomTable(view)
+        self.commands = commands = AtomCommands(view, self.table)
+        self.inspector = Inspector(view, commands)
         self.pitch = QLineEdit(placeholderText="pitch")
         self.pitch.setAccessibleName("Pitch")
         self.pitch.setToolTip(
@@ -73,14 +76,14 @@ class AtomsPage(QWidget):
         for signal in (
             self._session.atoms_changed,
             self._session.atoms_selected,
-            shell.theme.changed,
-            shell.playback.changed,
+            view.theme.changed,
+            view.playback.changed,
         ):
             signal.connect(self._update)
-        for panel in (shell.stage.dictionary, shell.stage.activations):
+        for panel in (stage.dictionary, stage.activations):
             panel.atom_clicked.connect(self._open)
-        self.inspector.spectrum.reading.connect(shell.status.reading.setText)
-        shell.runs.finished.connect(self._offer_labelling)
+        runs.started.connect(commands.forget)
+        runs.finished.connect(self._offer_labelling)
 
     def showEvent(self, _: QShowEvent) -> None:
         self._update()
@@ -88,9 +91,9 @@ class AtomsPage(QWidget):
 
     def _open(self) -> None:
         """Another page that is open stays: it may be what a lesson is about."""
-        if self._shell.side_page is None:
-            self._shell.show_side(self)
-        if self._shell.side_page is self:
+        if self._side.page is None:
+            self._side.show_page(self)
+        if self._side.page is self:
             self.table.setFocus()
 
     def _offer_labelling(self) -> None:

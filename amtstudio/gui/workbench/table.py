@@ -18,8 +18,7 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTab
 
 from amtstudio.atoms.labels import Kind, Label, Origin
 from amtstudio.core.arrays import Floats
-from amtstudio.gui.panels.view import by_pitch
-from amtstudio.gui.shell import Shell
+from amtstudio.gui.panels.view import View, by_pitch
 from amtstudio.gui.widgets.basics import tooltip
 from amtstudio.notes.evidence import Evidence
 
@@ -57,16 +56,16 @@ def describe(label: Label) -> str:
 
 
 class AtomModel(QAbstractTableModel):
-    def __init__(self, shell: Shell) -> None:
-        super().__init__(shell)
-        self._shell = shell
+    def __init__(self, view: View) -> None:
+        super().__init__(view)
+        self._view = view
         self.order: list[int] = []
         self._labels: tuple[Label, ...] = ()
         self._energies: Floats = np.empty(0)
         self._sorting = (LABEL, False)
 
     def update(self, *, resort: bool) -> None:
-        document = self._shell.session.document
+        document = self._view.session.document
         resort = resort or len(document.labels) != len(self.order)
         if resort:
             self.beginResetModel()
@@ -96,7 +95,7 @@ class AtomModel(QAbstractTableModel):
         )
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        atom, roles, colours = self.order[index.row()], Qt.ItemDataRole, self._shell.theme.colours
+        atom, roles, colours = self.order[index.row()], Qt.ItemDataRole, self._view.theme.colours
         label = self._labels[atom]
         if role == roles.DisplayRole:
             sure = f"{label.confidence:.0%}" if label.origin is Origin.SUGGESTED else ""
@@ -111,12 +110,12 @@ class AtomModel(QAbstractTableModel):
             font = QFont()
             font.setItalic(label.origin is Origin.SUGGESTED)
             font.setBold(label.origin is Origin.USER)
-            font.setStrikeOut(atom in self._shell.session.document.work.atoms.deleted)
+            font.setStrikeOut(atom in self._view.session.document.work.atoms.deleted)
             return font
         if role == roles.ForegroundRole and index.column() == LABEL:
             return QColor({Origin.SUGGESTED: colours.muted, Origin.USER: colours.good}.get(label.origin, colours.text))
         if role == roles.BackgroundRole and self._group(index.row()) % 2:
-            return QColor(colours.field if self._shell.theme.dark else colours.stripe)
+            return QColor(colours.field if self._view.theme.dark else colours.stripe)
         if role == roles.ToolTipRole:
             return tooltip(f"{_ORIGINS[label.origin]} {self._remarks(atom)}")
         return None
@@ -132,13 +131,13 @@ class AtomModel(QAbstractTableModel):
         }.get(self._sorting[0], row)
 
     def _remarks(self, atom: int) -> str:
-        work = self._shell.session.document.work.atoms
+        work = self._view.session.document.work.atoms
         marks = {
             "locked": work.locked,
             "muted": work.muted,
             "deleted": work.deleted,
             "re-seed": work.reseeded,
-            "solo": self._shell.playback.solo_atoms,
+            "solo": self._view.playback.solo_atoms,
         }
         return ", ".join(
             filter(None, [self._labels[atom].track, *(name for name, atoms in marks.items() if atom in atoms)])
@@ -158,9 +157,9 @@ class AtomModel(QAbstractTableModel):
 class AtomTable(QTableView):
     pitch_typed = Signal(str)  # the first character of a note's name or number
 
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, view: View) -> None:
         super().__init__()
-        self._shell, self.atoms, self._syncing = shell, AtomModel(shell), False
+        self._view, self.atoms, self._syncing = view, AtomModel(view), False
         self.setModel(self.atoms)
         self.setAccessibleName("Atoms")
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -179,8 +178,8 @@ class AtomTable(QTableView):
         self.setSortingEnabled(True)
         self.selectionModel().selectionChanged.connect(self._take_selection)
         self.atoms.modelReset.connect(self._show_selection)
-        shell.session.atoms_selected.connect(self._show_selection)
-        shell.theme.changed.connect(self._fit)
+        view.session.atoms_selected.connect(self._show_selection)
+        view.theme.changed.connect(self._fit)
         self.pressed.connect(self._hear)
         self._fit()
 
@@ -196,7 +195,7 @@ class AtomTable(QTableView):
 
     def _hear(self, index: QModelIndex) -> None:
         if index.isValid():
-            self._shell.playback.hear_atom(self.atoms.order[index.row()])
+            self._view.playback.hear_atom(self.atoms.order[index.row()])
 
     def _fit(self) -> None:
         metrics = QFontMetrics(QApplication.font())
@@ -212,7 +211,7 @@ class AtomTable(QTableView):
                 (index.row() for index in self.selectionModel().selectedRows()), key=lambda row: (row != current, row)
             )
             self._syncing = True
-            self._shell.session.select_atoms(self.atoms.order[row] for row in rows)
+            self._view.session.select_atoms(self.atoms.order[row] for row in rows)
             self._syncing = False
 
     def _show_selection(self) -> None:
@@ -220,7 +219,7 @@ class AtomTable(QTableView):
             return
         places = {atom: row for row, atom in enumerate(self.atoms.order)}
         rows, selection = (
-            [places[atom] for atom in self._shell.session.selected_atoms if atom in places],
+            [places[atom] for atom in self._view.session.selected_atoms if atom in places],
             QItemSelection(),
         )
         for row in rows:
