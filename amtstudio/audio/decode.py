@@ -1,12 +1,14 @@
 """Any local audio or video file to a mono Recording."""
 
 from collections.abc import Iterator
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 import soxr
 
+from amtstudio.audio.channels import Channels
 from amtstudio.audio.readers import Reader, Undecodable, readers_for
 from amtstudio.audio.recording import Recording
 from amtstudio.core.arrays import Floats
@@ -21,6 +23,7 @@ MIN_RATE = 2000
 MAX_RATE = 48000
 # Far above any real sample; a float file may exceed 1, but this is corruption.
 _WILD_SAMPLE = 1e10
+_NEGLIGIBLE_OFFSET = 2.0**-16  # half a step of 16-bit sound
 
 
 def load_audio(path: str | PathLike[str], *, channel: str = "both") -> Recording:
@@ -57,7 +60,7 @@ def _check_is_file(path: Path) -> None:
 
 
 def _decode(reader: Reader, path: Path, channel: str) -> Recording:
-    mixer = _Mixer(channel)
+    mixer, stamp = _Mixer(channel), _stamp(path)
     samples, rate = _collect(reader, mixer, path)
     if (signs := mixer.better_signs()) is not None:
         del samples
@@ -67,15 +70,38 @@ def _decode(reader: Reader, path: Path, channel: str) -> Recording:
         raise Undecodable("it holds no sound", vague=True)
 
     # A constant offset would click at both ends, and overs would clip in playback.
-    samples -= np.float32(sum(float(samples[part].sum()) for part in blocks(len(samples), 2**20)) / len(samples))
+    offset = sum(float(samples[part].sum()) for part in blocks(len(samples), 2**20)) / len(samples)
+    samples -= np.float32(offset)
     if (peak := max(samples.max(), -samples.min())) > 1:
         samples /= peak
-    warnings = []
+    warnings = [f"{path.name} {remark}." for remark in reader.remarks]
     if reader.damage:
         warnings.append(f"{path.name} {reader.damage}; the {len(samples) / rate:.1f} s that could be read are used.")
     if mixer.invalid:
         warnings.append(f"{path.name} has {mixer.invalid} damaged samples (NaN or infinite), which were filled in.")
-    return Recording(samples, rate, path, channel, tuple(warnings))
+    source = None
+    if mixer.count > 1 or peak > 1 or abs(offset) > _NEGLIGIBLE_OFFSET:
+        again = partial(_channels, type(reader)(path.absolute()), channel, rate, stamp)
+        source = Channels(path.name, mixer.count, again)
+    return Recording(samples, rate, path, channel, tuple(warnings), source)
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
+
+
+def _channels(reader: Reader, channel: str, rate: int, stamp: tuple[int, int]) -> Iterator[Floats]:
+    try:
+        if _stamp(reader.path) != stamp:
+            raise Undecodable("it has changed since it was opened")
+        with reader.open() as stream:
+            for chunk in _at_rate(map(_Mixer(channel).chosen, stream.chunks), stream.rate, rate):
+                checkpoint()
+                yield chunk
+    except (OSError, Undecodable) as error:
+        cause = os_cause(error) if isinstance(error, OSError) else error
+        raise FileError(f"Cannot read {reader.path}: {cause}.") from error
 
 
 def _collect(reader: Reader, mixer: "_Mixer", path: Path) -> tuple[Floats, int]:
@@ -105,9 +131,12 @@ def _at_rate(chunks: Iterator[Floats], rate: int, new_rate: int) -> Iterator[Flo
     if rate == new_rate:
         yield from chunks
         return
-    resampler = soxr.ResampleStream(rate, new_rate, 1)
-    yield from map(resampler.resample_chunk, chunks)
-    yield resampler.resample_chunk(np.empty(0, np.float32), last=True)
+    resampler = None
+    for chunk in chunks:
+        resampler = resampler or soxr.ResampleStream(rate, new_rate, chunk[0].size)
+        yield resampler.resample_chunk(chunk)
+    if resampler is not None:
+        yield resampler.resample_chunk(chunk[:0], last=True)
 
 
 class _Mixer:
@@ -118,14 +147,22 @@ class _Mixer:
         self._signs = signs
         self._covariance: Floats | None = None
         self.invalid = 0
+        self.count = 1  # of the chosen channels
+
+    def chosen(self, chunk: Floats) -> Floats:
+        """The channels that were asked for, mended. (samples, channels)."""
+        if not (chunk.max() < _WILD_SAMPLE and chunk.min() > -_WILD_SAMPLE):
+            self._fill_in(chunk)
+        if self._channel == "both":
+            return chunk
+        return chunk[:, [min(chunk.shape[1] - 1, int(self._channel == "right"))]]
 
     def mix(self, chunk: Floats) -> Floats:
         """(samples, channels) to (samples,)."""
-        if not (chunk.max() < _WILD_SAMPLE and chunk.min() > -_WILD_SAMPLE):
-            self._fill_in(chunk)
-        channels = chunk.shape[1]
-        if channels == 1 or self._channel != "both":
-            return np.ascontiguousarray(chunk[:, min(channels - 1, int(self._channel == "right"))])
+        chunk = self.chosen(chunk)
+        self.count = channels = chunk.shape[1]
+        if channels == 1:
+            return np.ascontiguousarray(chunk[:, 0])
         probe = chunk[::16] - chunk[::16].mean(axis=0)
         covariance = (probe.T @ probe).astype(float)
         self._covariance = covariance if self._covariance is None else self._covariance + covariance

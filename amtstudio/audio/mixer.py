@@ -42,12 +42,12 @@ class Mixer:
     def seek(self, position: float) -> None:
         self.position = position
         self._chunks: Iterator[Floats] | None = None
-        self._held = np.empty(0, np.float32)
+        self._held = np.empty((0, 2), np.float32)
 
     def render(self, programme: Programme, count: int) -> Floats:
-        """Up to `count` samples; fewer only at the end of the programme."""
+        """(samples, 2): `count` of them, and fewer only at the end of the programme."""
         self._adopt(programme)
-        pieces: list[Floats] = [np.empty(0, np.float32)]
+        pieces: list[Floats] = [np.empty((0, 2), np.float32)]
         while count:
             end = programme.loop.end if programme.loop else programme.duration
             left = round((end - self.position) / programme.speed * self._rate)
@@ -84,11 +84,11 @@ class Mixer:
         sound, self._held = (self._held[:count] * np.float32(np.cos(np.pi / 2 * programme.balance)), self._held[count:])
         if programme.balance > 0:
             notes = self._synthesiser.render(round(self.position / programme.speed * self._rate), count)
-            sound += notes * np.float32(np.sin(np.pi / 2 * programme.balance))
+            sound += notes[:, None] * np.float32(np.sin(np.pi / 2 * programme.balance))
         self.position += count * programme.speed / self._rate
         # Every jump is faded, out and in.
         edge, steps = _EDGE_SECONDS * self._rate, np.arange(count, dtype=np.float32)
-        return sound * np.minimum(1, np.minimum((left - steps) / edge, steps / edge if fresh else 1))
+        return sound * np.minimum(1, np.minimum((left - steps) / edge, steps / edge if fresh else 1))[:, None]
 
     def _original_chunks(self) -> Iterator[Floats]:
         programme = self._programme
@@ -98,4 +98,4 @@ class Mixer:
         )
         if programme.original_rate == self._rate:
             return chunks
-        return map(soxr.ResampleStream(programme.original_rate, self._rate, 1).resample_chunk, chunks)
+        return map(soxr.ResampleStream(programme.original_rate, self._rate, 2).resample_chunk, chunks)

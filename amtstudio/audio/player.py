@@ -35,6 +35,10 @@ def open_device(callback: Callable[..., None]) -> Any:
             "Sound is off because PortAudio is not installed (on Debian or Ubuntu: sudo apt install libportaudio2). "
             "Everything else works."
         ) from error
+    except Exception as error:  # its PortAudioError, which cannot be named when the import has failed
+        raise NoSoundError(
+            f"Sound is off because the sound system would not start ({error}). Everything else works."
+        ) from error
 
     def attempt() -> Any:
         channels = min(2, sounddevice.query_devices(kind="output")["max_output_channels"])
@@ -54,7 +58,7 @@ def open_device(callback: Callable[..., None]) -> Any:
 
 
 class _Block(NamedTuple):
-    samples: Floats
+    samples: Floats  # (BLOCK, 2)
     epoch: int  # blocks from before a seek or a pause are dropped
     position: float | None  # of the programme at the block's start, if it is playing
     last: bool = False
@@ -122,7 +126,7 @@ class Player:
         if self._stream is None:
             return None
         now = time.monotonic()
-        if self._failure or not self._stream.active or now - self._called_at > _STALL_SECONDS:
+        if self._failure or not self._is_active() or now - self._called_at > _STALL_SECONDS:
             message = (
                 self._failure or "The sound device stopped or was unplugged. Press Play to try again; nothing was lost."
             )
@@ -135,6 +139,12 @@ class Player:
             self.close()
         return None
 
+    def _is_active(self) -> bool:
+        try:
+            return bool(self._stream.active)
+        except Exception:  # some hosts raise for a device that has gone
+            return False
+
     def close(self) -> None:
         self.pause()
         self._closing.set()
@@ -142,8 +152,9 @@ class Player:
         if self._thread is not None:
             self._thread.join()
         if self._stream is not None:
-            self._stream.abort()
-            self._stream.close()
+            for finish in (self._stream.abort, self._stream.close):
+                with suppress(Exception):  # the device may have gone
+                    finish()
         self._stream = self._thread = self._failure = None
         self._ready.clear()
         self._sounds.clear()
@@ -171,7 +182,7 @@ class Player:
         while self._ready:
             block = self._ready.popleft()
             if block.position is None or block.epoch == self._command[0]:
-                output[:] = block.samples[:, None]
+                output[:] = block.samples if output.shape[1] == 2 else block.samples.mean(axis=1, keepdims=True)
                 if block.position is not None:
                     self._heard = block
                 break
@@ -192,11 +203,11 @@ class Player:
                 if len(self._ready) >= _BLOCKS_AHEAD or (ended and not len(sound)):
                     self._wake.wait(0.1)
                     continue
-                samples, position = np.zeros(BLOCK, np.float32), None if ended else mixer.position
+                samples, position = np.zeros((BLOCK, 2), np.float32), None if ended else mixer.position
                 if not ended:
                     music = mixer.render(self.programme, BLOCK)
                     samples[: len(music)], ended = music, len(music) < BLOCK
-                samples[: len(sound)] += sound[:BLOCK]
+                samples[: len(sound)] += sound[:BLOCK, None]
                 sound, self._busy_at = sound[BLOCK:], time.monotonic()
                 self._ready.append(_Block(np.clip(samples, -1, 1), epoch, position, ended))
         except Exception as error:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
+from amtstudio.audio.clock import Clock, Stamped
 from amtstudio.core.arrays import Floats
 from amtstudio.core.parallel import checkpoint
 
@@ -51,6 +52,7 @@ class Reader(ABC):
     def __init__(self, path: Path) -> None:
         self.path = path
         self.damage = ""  # known once the stream has been read; worded to follow the file's name
+        self.remarks: list[str] = []  # likewise, on gaps
 
     @abstractmethod
     def open(self) -> AbstractContextManager[Stream]: ...
@@ -177,14 +179,16 @@ class _FfmpegReader(Reader):
     def _chunks(self, container: Any, stream: Any, rate: int, promised: float) -> Iterator[Floats]:
         pieces: list[Floats] = []
         total = held = 0
-        for frame in _in_one_format(self._frames(container, stream), rate):
-            pieces.append(frame.to_ndarray().reshape(frame.samples, -1))
-            total, held = total + frame.samples, held + frame.samples
+        clock = Clock(container, rate)
+        for piece in clock.laid_out(_in_one_format(self._frames(container, stream), rate)):
+            pieces.append(piece)
+            total, held = total + len(piece), held + len(piece)
             if held >= _CHUNK:
                 yield np.concatenate(pieces)
                 pieces, held = [], 0
         if held:
             yield np.concatenate(pieces)
+        self.remarks = clock.remarks()
         if not self.damage and total / rate < (promised or self._mp3_length(container)) - 0.5:
             self.damage = _CUT_OFF
 
@@ -217,22 +221,27 @@ def _stated_length(container: Any, stream: Any) -> float:
     if stream.duration:
         return float(stream.duration * stream.time_base)
     # A film's length need not be its sound's.
-    return (container.duration or 0) / 1e6 if len(container.streams) == 1 else 0.0
+    if len(container.streams) > 1 or not container.duration:
+        return 0.0
+    return (container.duration - max(container.start_time or 0, 0)) / 1e6
 
 
-def _in_one_format(frames: Iterator[Any], rate: int) -> Iterator[Any]:
-    """Interleaved float frames at one rate and layout, although joined files may change both."""
+def _in_one_format(frames: Iterator[Any], rate: int) -> Iterator[Stamped]:
+    """Float samples at one rate and layout, although joined files may change both."""
     import av
+
+    def converted(frame: Any, time: float | None = None) -> Iterator[Stamped]:
+        for each in resampler.resample(frame) if resampler else ():
+            yield time, each.to_ndarray().reshape(each.samples, -1)
+            time = None
 
     resampler, layout, current = None, None, None
     for frame in frames:
         layout = layout or frame.layout
         setup = (frame.format.name, frame.layout.name, frame.sample_rate)
-        if resampler is None or setup != current:
-            if resampler is not None:
-                yield from resampler.resample(None)
+        if setup != current:
+            yield from converted(None)
             resampler, current = av.AudioResampler("flt", layout, rate), setup
-        frame.pts = None
-        yield from resampler.resample(frame)
-    if resampler is not None:
-        yield from resampler.resample(None)
+        time, frame.pts = frame.time, None
+        yield from converted(frame, time)
+    yield from converted(None)

@@ -1,14 +1,18 @@
 """Small operations on samples."""
 
 import struct
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 from amtstudio.core.arrays import Floats
+from amtstudio.core.errors import FileError
 from amtstudio.core.files import atomic_write
 
 AUDITION_RMS = 0.1
+_WAV_HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
+_FLOAT_SAMPLES = 3  # WAV's number for the format
 
 
 def level_matched(sound: Floats) -> Floats:
@@ -27,17 +31,33 @@ def faded(sound: Floats, rate: int, seconds: float = 0.03) -> Floats:
 
 def excerpt(samples: Floats, first: int, last: int) -> Floats:
     """A copy of samples `first` up to `last`, with silence where there are none."""
-    result = np.zeros(last - first, np.float32)
+    result = np.zeros((last - first, *samples.shape[1:]), np.float32)
     inside = samples[max(first, 0) : max(last, 0)]
     result[max(-first, 0) : max(-first, 0) + len(inside)] = inside
     return result
 
 
-def write_wav(path: Path, samples: Floats, rate: int) -> None:
-    """Mono float WAV. libsndfile is not used, because it hides why a write failed."""
-    data = np.ascontiguousarray(samples, "<f4")
+def as_stereo(sound: Floats) -> Floats:
+    """(samples, 2) from (samples,) or (samples, channels). Channels past the first two go to the middle."""
+    sound = sound[:, None] if sound.ndim == 1 else sound
+    if sound.shape[1] <= 2:
+        return np.repeat(sound, 2 // sound.shape[1], axis=1)
+    return (2 * sound[:, :2] + sound[:, 2:].sum(axis=1, keepdims=True)) / np.float32(sound.shape[1])
+
+
+def write_wav(path: Path, sound: Floats | Iterable[Floats], rate: int) -> None:
+    """Float WAV from (samples,) or (samples, channels), whole or in pieces.
+
+    libsndfile is not used, because it hides why a write failed.
+    """
+    size, channels = 0, 1
     with atomic_write(path) as file:
-        file.write(struct.pack("<4sI4s", b"RIFF", 36 + data.nbytes, b"WAVE"))
-        file.write(struct.pack("<4sIHHIIHH", b"fmt ", 16, 3, 1, rate, 4 * rate, 4, 32))
-        file.write(struct.pack("<4sI", b"data", data.nbytes))
-        file.write(data.data)
+        file.seek(_WAV_HEADER.size)
+        for piece in [sound] if isinstance(sound, np.ndarray) else sound:
+            channels = 1 if piece.ndim == 1 else piece.shape[1]
+            size += file.write(np.ascontiguousarray(piece, "<f4").ravel().data)
+            if size + _WAV_HEADER.size >= 2**32:
+                raise FileError(f"Cannot write {path}: a WAV file cannot hold more than 4 GiB.")
+        layout = (_FLOAT_SAMPLES, channels, rate, 4 * channels * rate, 4 * channels, 32)
+        file.seek(0)
+        file.write(_WAV_HEADER.pack(b"RIFF", 36 + size, b"WAVE", b"fmt ", 16, *layout, b"data", size))

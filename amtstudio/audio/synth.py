@@ -8,6 +8,7 @@ import numpy as np
 
 from amtstudio.audio.shaping import faded, level_matched
 from amtstudio.core.arrays import Floats
+from amtstudio.core.curve import STEP, bend_at
 from amtstudio.core.note import Note
 from amtstudio.core.parallel import blocks
 from amtstudio.core.pitch import CONCERT_A, midi_to_hz
@@ -16,6 +17,7 @@ _BLOCK = 1024
 _PARTIALS = 20
 _TAIL = 0.6  # seconds that a note may sound on after its offset
 _LOUDNESS = 0.22
+_GLIDE_STEPS = 8  # to each step of a curve, so that a slide is not heard as a staircase
 
 
 class Timbre(NamedTuple):
@@ -57,6 +59,7 @@ class Synthesiser:
         speed: float = 1.0,
     ) -> None:
         self._notes, self._rate, self._programs, self._tuning = notes, rate, programs or {}, tuning
+        self._speed = speed
         self._onsets = np.array([note.onset for note in notes]) / speed
         self._offsets = np.array([note.offset for note in notes]) / speed
 
@@ -79,7 +82,10 @@ class Synthesiser:
         timbre = timbre_of(self._programs.get(note.track, 0))
         frequencies, levels, decays = _partials(timbre, midi_to_hz(note.pitch, self._tuning), note.velocity, self._rate)
         time = (first + np.arange(count)) / self._rate
-        warped = time + timbre.vibrato * 0.058 / (11 * np.pi) * np.sin(11 * np.pi * time) if timbre.vibrato else time
+        if note.curve:
+            warped = time + np.interp(time * self._speed, *_time_gained(note.curve)) / self._speed
+        else:
+            warped = time + timbre.vibrato * 0.058 / (11 * np.pi) * np.sin(11 * np.pi * time)
         # The whole cycles are taken out in float64, so that float32 will do for the rest.
         start, elapsed = ((frequencies * warped[0] % 1).astype(np.float32), (warped - warped[0]).astype(np.float32))
         waves = np.sin(np.float32(2 * np.pi) * (start[:, None] + frequencies.astype(np.float32)[:, None] * elapsed))
@@ -90,6 +96,15 @@ class Synthesiser:
         ) @ waves
         envelope = (1 - np.exp(-time / timbre.attack)) * np.exp(-np.maximum(time - held, 0) / 0.05)
         return (before + (after - before) * np.arange(count) / count) * envelope
+
+
+@lru_cache(maxsize=64)
+def _time_gained(curve: bytes) -> tuple[Floats, Floats]:
+    """Seconds from the onset, and how far ahead of a steady tone the bent one has run by then."""
+    # A last, distant point carries the curve's final pitch on for as long as the note is held.
+    times = np.append(np.arange(_GLIDE_STEPS * len(curve)) * STEP / _GLIDE_STEPS, 1e5)
+    pace = 2 ** (bend_at(Note(0.0, 0.0, 0, curve=curve), times[1:]) / 12)
+    return times, np.append(0.0, np.cumsum((pace - 1) * np.diff(times)))
 
 
 @lru_cache(maxsize=4096)

@@ -13,6 +13,7 @@ from amtstudio.audio.mixer import Mixer, Programme
 from amtstudio.audio.player import NoSoundError, Player
 from amtstudio.audio.shaping import excerpt
 from amtstudio.audio.synth import Synthesiser, reference_tone
+from amtstudio.core.curve import make_curve
 from amtstudio.core.note import Note, Region
 from tests import sounds
 from tests.device import FakeDevice
@@ -57,20 +58,43 @@ def test_kick_snare_and_hi_hat_rise_in_brightness():
 @pytest.mark.parametrize("rate", [RATE, 48000])
 @pytest.mark.parametrize("speed", [1.0, 0.75, 0.5])
 def test_slower_playback_keeps_the_pitch(rate, speed):
-    sound = Mixer(rate).render(replace(PROGRAMME, speed=speed), 10 * rate)
+    sound = Mixer(rate).render(replace(PROGRAMME, speed=speed), 10 * rate)[:, 0]
     assert len(sound) == pytest.approx(2 * rate / speed, abs=2)
     change = round(rate / speed)
     assert peak_hertz(sound[change - rate // 2 : change - rate // 10], rate) == pytest.approx(440, abs=1)
     assert peak_hertz(sound[change + rate // 10 : change + rate // 2], rate) == pytest.approx(659.3, abs=1)
 
 
+@pytest.mark.parametrize(("rate", "speed"), [(RATE, 1.0), (48000, 0.5)])
+def test_left_and_right_stay_apart(rate, speed):
+    programme = replace(PROGRAMME, original=partial(excerpt, A_THEN_E.reshape(2, -1).T), speed=speed)
+    heard = [peak_hertz(side, rate) for side in Mixer(rate).render(programme, rate // 2).T]
+    assert heard == pytest.approx([440, 659.3], abs=5)
+
+
+@pytest.mark.parametrize("speed", [1.0, 0.5])
+def test_the_synthesiser_follows_a_curve_and_holds_its_end(speed):
+    note = Note(0.0, 2.0, 69, curve=make_curve(np.repeat([-2.0, 1.0], 40)))
+    synthesiser = Synthesiser([note], RATE, {"Notes": 73}, speed=speed)
+    heard = [peak_hertz(synthesiser.render(round(at / speed * RATE), RATE // 2), RATE) for at in (0.05, 0.7, 1.4)]
+    assert heard == pytest.approx([392, 466.2, 466.2], abs=1)
+    np.testing.assert_allclose(synthesiser.render(7777, 9000), synthesiser.render(0, 20000)[7777:16777], atol=0.003)
+
+
+def test_a_device_that_raises_when_asked_is_reported_as_unplugged(player, device, monkeypatch):
+    player.play()
+    monkeypatch.setattr(FakeDevice, "active", property(lambda _: 1 / 0), raising=False)
+    assert "unplugged" in player.poll()
+    assert not player.is_open
+
+
 def test_the_balance_goes_from_the_original_to_the_notes():
-    heard = [peak_hertz(Mixer(RATE).render(replace(PROGRAMME, balance=each), RATE // 2), RATE) for each in (0, 1)]
+    heard = [peak_hertz(Mixer(RATE).render(replace(PROGRAMME, balance=each), RATE // 2)[:, 0], RATE) for each in (0, 1)]
     assert heard == pytest.approx([440, 261.6], abs=1)
 
 
 def test_a_loop_repeats_its_region_without_a_click():
-    sound = Mixer(RATE, 1.2).render(replace(PROGRAMME, loop=Region(1.2, 1.6)), 3 * RATE)
+    sound = Mixer(RATE, 1.2).render(replace(PROGRAMME, loop=Region(1.2, 1.6)), 3 * RATE)[:, 0]
     np.testing.assert_allclose(sound[: round(0.4 * RATE)], sound[round(0.8 * RATE) : round(1.2 * RATE)], atol=1e-4)
     assert np.abs(np.diff(sound)).max() < 1.1 * np.abs(np.diff(A_THEN_E)).max()
 
@@ -105,11 +129,12 @@ def test_a_device_that_vanishes_is_reported_and_can_come_back(player, device):
     assert (device.opened, device.pull(0.1).any()) == (2, True)
 
 
-def test_without_portaudio_the_message_says_what_to_install(monkeypatch, tmp_path):
-    (tmp_path / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
+@pytest.mark.parametrize(("error", "words"), [("OSError", "libportaudio2"), ("Exception", "would not start")])
+def test_without_portaudio_the_message_says_why(monkeypatch, tmp_path, error, words):
+    (tmp_path / "sounddevice.py").write_text(f"raise {error}('PortAudio')")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.delitem(sys.modules, "sounddevice", raising=False)
-    with pytest.raises(NoSoundError, match="libportaudio2"):
+    with pytest.raises(NoSoundError, match=words):
         Player().play()
 
 
