@@ -8,10 +8,20 @@ from amtstudio.core.note import Note
 from amtstudio.core.version import VERSION
 
 if TYPE_CHECKING:
-    from amtstudio.api import Transcription, iterate, learn, method_names, open_project, transcribe
+    from amtstudio.api import Transcription, compare, iterate, learn, method_names, open_project, transcribe
 
 __version__ = VERSION
-__all__ = ["AmtError", "Note", "Transcription", "iterate", "learn", "method_names", "open_project", "transcribe"]
+__all__ = [
+    "AmtError",
+    "Note",
+    "Transcription",
+    "compare",
+    "iterate",
+    "learn",
+    "method_names",
+    "open_project",
+    "transcribe",
+]
 
 
 def __getattr__(name: str) -> Any:

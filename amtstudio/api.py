@@ -1,19 +1,27 @@
 """The public Python API, documented in docs/api.md. Import these names from `amtstudio`."""
 
+import math
+import os
+import warnings
 from collections.abc import Iterable, Iterator
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from amtstudio.audio.decode import load_audio
 from amtstudio.core.arrays import Floats
+from amtstudio.core.errors import FileError, SettingError
+from amtstudio.core.files import check_writable, os_cause
 from amtstudio.core.note import Note
+from amtstudio.formats.reference import load_notes
 from amtstudio.methods.learn import learn_to_file
 from amtstudio.methods.registry import METHODS
 from amtstudio.methods.run import checked_region, run, run_to_end
 from amtstudio.methods.settings import Settings
 from amtstudio.project.document import Document
-from amtstudio.project.export import ExportOptions, export, why_no_notes
-from amtstudio.project.file import load_project
+from amtstudio.project.export import ExportOptions, export, idle_options, why_no_notes
+from amtstudio.project.file import FORMAT, SUFFIX, load_project
+from amtstudio.teaching.scoring import summary
 
 StrPath = str | PathLike[str]
 
@@ -67,14 +75,15 @@ class Transcription:
         grid: bool = False,
         quantise: str | None = None,
         strength: float = 100.0,
-        tracks: Iterable[str] | None = None,
+        tracks: Iterable[str] | str | None = None,
+        bends: bool = False,
     ) -> None:
-        """Write `.mid`, `.csv` or `.amtproj`."""
-        export(
-            self._document,
-            Path(path),
-            ExportOptions(grid, quantise, strength, None if tracks is None else list(tracks)),
-        )
+        """Write `.mid`, `.csv` or `.amtproj`. An option that means nothing to the format gets a UserWarning."""
+        names = None if tracks is None else _several(tracks)
+        target, options = _path(path), ExportOptions(grid, quantise, strength, names, bends=bends)
+        export(self._document, target, options)
+        for option, words in idle_options(target, options).items():
+            warnings.warn(f"{option} {words}.", stacklevel=2)
 
 
 def method_names() -> list[str]:
@@ -91,10 +100,10 @@ def transcribe(
     **settings: object,
 ) -> Transcription:
     """Transcribe an audio file. `settings` are those of `--set`."""
-    chosen = Settings.named(method, settings)
-    recording = load_audio(path, channel=channel)
+    chosen, times = Settings.named(str(method), settings), checked_times(start, end)
+    recording = load_audio(_name(path), channel=channel)
     document = Document.of(recording, chosen)
-    document.show(run_to_end(chosen.method, recording, checked_region(recording, start, end)))
+    document.show(run_to_end(chosen.method, recording, checked_region(recording, *times)))
     return Transcription(document, recording.warnings)
 
 
@@ -108,9 +117,9 @@ def iterate(
     **settings: object,
 ) -> Iterator[Transcription]:
     """As `transcribe`, but yielding after every iteration. The last one equals `transcribe`'s result."""
-    chosen = Settings.named(method, settings)
-    recording = load_audio(path, channel=channel)
-    for snapshot in run(chosen.method, recording, checked_region(recording, start, end)):
+    chosen, times = Settings.named(str(method), settings), checked_times(start, end)
+    recording = load_audio(_name(path), channel=channel)
+    for snapshot in run(chosen.method, recording, checked_region(recording, *times)):
         document = Document.of(recording, chosen)
         document.show(snapshot.kept().labelled())
         yield Transcription(document, recording.warnings)
@@ -118,10 +127,76 @@ def iterate(
 
 def open_project(path: StrPath) -> Transcription:
     """A saved project with its edits. Its audio is not needed."""
-    return Transcription(load_project(Path(path)))
+    return Transcription(load_project(_path(path)))
 
 
 def learn(sources: Iterable[StrPath] | StrPath, path: StrPath, *, tuning: float | None = None) -> list[str]:
     """Learn a dictionary from files or folders of single notes, or a slow scale. Returns a report."""
-    paths = [Path(each) for each in ([sources] if isinstance(sources, str | PathLike) else sources)]
-    return learn_to_file(paths, Path(path), tuning=tuning)
+    paths, target = [_path(each) for each in _several(sources)], _path(path)
+    if not paths:
+        raise SettingError("There is nothing to learn from: give files of single notes, or a slow scale.")
+    check_writable(target)
+    try:
+        return learn_to_file(paths, target, tuning=tuning)
+    except OSError as error:
+        raise FileError(f"Cannot learn from {error.filename}: {os_cause(error)}.") from error
+
+
+def compare(
+    reference: StrPath | Transcription | Iterable[Note], notes: StrPath | Transcription | Iterable[Note]
+) -> dict[str, float]:
+    """How close `notes` are to `reference`, in percent. A file may be MIDI, a table or a project."""
+    if not (true := _notes(reference)):
+        name = reference if isinstance(reference, str | PathLike) else "the reference"
+        raise FileError(f"Cannot compare with {name}: it holds no notes.")
+    return summary(true, _notes(notes))
+
+
+def _notes(source: object) -> list[Note]:
+    if isinstance(source, Transcription):
+        return source.notes
+    if isinstance(source, str | bytes | PathLike):
+        path = _path(source)
+        is_project = path.suffix.lower() == SUFFIX or FORMAT.recognises(path)
+        return open_project(path).notes if is_project else load_notes(path)
+    notes = _several(source)
+    for note in notes:
+        if not (isinstance(note, Note) and 0 <= note.onset <= note.offset < math.inf):
+            raise SettingError(f"compare takes files, transcriptions or lists of notes, and {note!r} is not a note.")
+    return notes
+
+
+def checked_times(start: object, end: object) -> tuple[float | None, float | None]:
+    """The ends of a region, as far as they can be checked without the recording."""
+    first, last = _seconds("start", start), _seconds("end", end)
+    if last is not None and last <= (first or 0):
+        raise SettingError(f"The end, at {last:g} s, must be later than the start, at {first or 0:g} s.")
+    return first, last
+
+
+def _seconds(name: str, value: Any) -> float | None:
+    if value is None:
+        return None
+    try:
+        if (seconds := float(value)) >= 0:
+            return seconds
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise SettingError(f"{name} must be a number of seconds, from 0 up, not {value!r}.")
+
+
+def _several(value: object) -> list[Any]:
+    """One name stands for a list of one, and not for its letters."""
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str | bytes) else [value]
+
+
+def _name(path: Any) -> str:
+    if not isinstance(path, str | bytes | PathLike):
+        raise SettingError(f"A file's name must be text or a path, not {type(path).__name__}.")
+    if not (name := os.fsdecode(path)) or "\0" in name:
+        raise FileError(f"{name!r} cannot be the name of a file.")
+    return name
+
+
+def _path(path: object) -> Path:
+    return Path(_name(path))

@@ -7,6 +7,7 @@ from amtstudio.core.version import VERSION
 _COMMANDS = {
     "transcribe": "turn recordings into MIDI, CSV or a project",
     "export": "write a saved project as MIDI or CSV",
+    "compare": "score notes against a reference",
     "learn": "learn a dictionary from your own instrument",
     "methods": "list the methods, or one method's settings",
     "lessons": "list the lessons",
@@ -38,7 +39,13 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
     add = parser.add_argument
     if command == "transcribe":
         add("files", nargs="+", metavar="FILE")
-        add("-o", "--output", required=True, metavar="OUT", help="a .mid, .csv or .amtproj file, or a folder")
+        add(
+            "-o",
+            "--output",
+            required=True,
+            metavar="OUT",
+            help="a .mid, .csv or .amtproj file, a folder, or - for a pipe",
+        )
         add("--method", default="auto", metavar="NAME", help="see `amtstudio methods` (default: auto)")
         add("--set", action="append", default=[], metavar="KEY=VALUE", help="see `amtstudio methods NAME`")
         add("--instruments", metavar="A,B", help="the instruments that play, such as violin,bassoon")
@@ -48,8 +55,11 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
         add("--end", type=float, metavar="SECONDS", help="and up to here")
     elif command == "export":
         add("project", metavar="PROJECT")
-        add("-o", "--output", required=True, metavar="OUT", help="a .mid or .csv file, or a folder")
+        add("-o", "--output", required=True, metavar="OUT", help="a .mid or .csv file, a folder, or - for a pipe")
         add("--track", action="append", metavar="NAME", help="only this track; may be repeated")
+    elif command == "compare":
+        add("reference", metavar="REFERENCE", help="the true notes: MIDI, a table or a project")
+        add("notes", metavar="NOTES", help="the notes to judge, likewise")
     elif command == "learn":
         add("sources", nargs="+", metavar="FILE_OR_FOLDER", help="single notes (060.flac, C#4.wav), or a slow scale")
         add("-o", "--output", required=True, metavar="NAME.amtdict")
@@ -57,6 +67,8 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
     elif command == "methods":
         add("name", nargs="?", metavar="NAME", help="show this method's settings and presets")
     if command in ("transcribe", "export"):
+        add("--format", metavar="NAME", help="the suffix to write when OUT is a folder or - (default: mid)")
+        add("--bends", action="store_true", help="write pitch bends, with a range of two semitones")
         add("--grid", action="store_true", help="write a tempo map under which the notes fall on the beats")
         add("--quantise", metavar="DIVISION", help="move the notes to the nearest 1/4, 1/8, '1/8 triplet', 1/16...")
         add("--strength", type=float, default=100.0, metavar="PERCENT", help="how far to quantise (default: 100)")

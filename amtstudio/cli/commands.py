@@ -1,46 +1,59 @@
 """One function a command. Each returns the exit status."""
 
-import sys
+import json
 from argparse import Namespace
 from pathlib import Path
 
 from amtstudio import api
 from amtstudio.atoms import dictionary_file
 from amtstudio.audio.decode import load_audio
-from amtstudio.cli.console import say, show_progress
-from amtstudio.cli.outputs import plan_outputs
+from amtstudio.cli.console import output, say, show_progress, warn
+from amtstudio.cli.inputs import expanded
+from amtstudio.cli.outputs import deliver, plan_outputs
 from amtstudio.core.errors import AmtError, SettingError
-from amtstudio.core.files import check_writable, make_folder_for
 from amtstudio.core.log import log_unexpected
 from amtstudio.methods.registry import METHODS, find_method
 from amtstudio.methods.run import checked_region, run
 from amtstudio.methods.settings import Settings
 from amtstudio.notes.finding import NoteSettings
 from amtstudio.project.document import Document, Source
-from amtstudio.project.export import ExportOptions, why_no_notes
-from amtstudio.project.export import export as export_document
+from amtstudio.project.export import ExportOptions, idle_options, why_no_notes
 from amtstudio.project.file import load_project
 
 
 def transcribe(arguments: Namespace) -> int:
     settings = _settings(arguments)
-    options = ExportOptions(arguments.grid, arguments.quantise, arguments.strength)
+    options, names = _export_options(arguments), expanded(arguments.files)
+    api.checked_times(arguments.start, arguments.end)
     settings.method.transform()  # a dictionary that cannot be read is reported once, not for each file
     failed = False
-    for name, output in zip(arguments.files, plan_outputs(arguments.files, arguments.output), strict=True):
+    for name, path in zip(names, _planned(names, options, arguments), strict=True):
         try:
             document = _transcribed(name, settings, arguments)
-            make_folder_for(output)
-            export_document(document, output, options)
-            say(why_no_notes(document) or f"{name}: {len(document.notes)} notes written to {output}")
+            where = deliver(document, path, options, arguments.output)
+            say(why_no_notes(document) or f"{name}: {len(document.notes)} notes written to {where}")
             del document  # before the next recording is read
         except AmtError as error:
             failed = True
             say(str(error))
+        except OSError:
+            raise
         except Exception as error:
             failed = True
             say(f"{name}: {log_unexpected(error)}")
     return int(failed)
+
+
+def _export_options(arguments: Namespace) -> ExportOptions:
+    tracks = getattr(arguments, "track", None)
+    return ExportOptions(arguments.grid, arguments.quantise, arguments.strength, tracks, bends=arguments.bends)
+
+
+def _planned(names: list[str], options: ExportOptions, arguments: Namespace) -> list[Path]:
+    paths = plan_outputs(names, arguments.output, arguments.format)
+    for option, words in idle_options(paths[0], options).items():
+        warn(f"--{'track' if option == 'tracks' else option.replace('_', '-')} {words}.")
+    return paths
 
 
 def _settings(arguments: Namespace) -> Settings:
@@ -66,7 +79,7 @@ def _transcribed(name: str, settings: Settings, arguments: Namespace) -> Documen
     show_progress(f"{name}: reading")
     recording = load_audio(name, channel=arguments.channel)
     for warning in recording.warnings:
-        say(f"Warning: {warning}")
+        warn(warning)
     region = checked_region(recording, arguments.start, arguments.end)
     document = Document(Source(recording.path, recording.duration, recording.channel), settings)
     document.region = None if arguments.start is None and arguments.end is None else region
@@ -82,22 +95,24 @@ def _transcribed(name: str, settings: Settings, arguments: Namespace) -> Documen
 
 
 def export(arguments: Namespace) -> int:
-    options = ExportOptions(arguments.grid, arguments.quantise, arguments.strength, arguments.track)
-    (output,) = plan_outputs([arguments.project], arguments.output)
-    document = load_project(Path(arguments.project))
-    make_folder_for(output)
-    export_document(document, output, options)
-    say(f"{arguments.project}: written to {output}")
+    options = _export_options(arguments)
+    (path,) = _planned([arguments.project], options, arguments)
+    where = deliver(load_project(Path(arguments.project)), path, options, arguments.output)
+    say(f"{arguments.project}: written to {where}")
+    return 0
+
+
+def compare(arguments: Namespace) -> int:
+    output(json.dumps(api.compare(arguments.reference, arguments.notes)))
     return 0
 
 
 def learn(arguments: Namespace) -> int:
-    output = Path(arguments.output)
-    if output.suffix.lower() != dictionary_file.SUFFIX:
-        raise SettingError(f"The dictionary's name must end in {dictionary_file.SUFFIX}, which {output} does not.")
-    check_writable(output)
+    path = Path(arguments.output)
+    if path.suffix.lower() != dictionary_file.SUFFIX:
+        raise SettingError(f"The dictionary's name must end in {dictionary_file.SUFFIX}, which {path} does not.")
     show_progress("Learning")
-    for line in api.learn(arguments.sources, output, tuning=arguments.tuning):
+    for line in api.learn(expanded(arguments.sources), path, tuning=arguments.tuning):
         say(line)
     return 0
 
@@ -105,22 +120,21 @@ def learn(arguments: Namespace) -> int:
 def methods(arguments: Namespace) -> int:
     if arguments.name is None:
         for name, method in METHODS.items():
-            print(f"{name:18}{method.summary}")
+            output(f"{name:18}{method.summary}")
         return 0
     method = find_method(arguments.name)
-    print(f"{'preset':16}one of {', '.join(['default', *method.presets])}")
+    output(f"{'preset':16}one of {', '.join(['default', *method.presets])}")
     for name, spec in {**method.specs(), **NoteSettings.specs()}.items():
         default = "auto" if spec.default is None else str(spec.default).lower() or "none"
-        text = f"{name:15} {spec.allowed()} (default: {default}). {spec.explanation}"
-        print(text.encode(sys.stdout.encoding or "ascii", "replace").decode(sys.stdout.encoding or "ascii"))
+        output(f"{name:15} {spec.allowed()} (default: {default}). {spec.explanation}")
     return 0
 
 
 def lessons(_: Namespace) -> int:
     from amtstudio.teaching.lesson import available_lessons
 
-    for lesson in available_lessons():
-        print(f"{lesson.name:18}{lesson.title}")
+    for lesson in available_lessons(report=warn):
+        output(f"{lesson.name:18}{lesson.title}")
     return 0
 
 

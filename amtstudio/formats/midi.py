@@ -15,11 +15,14 @@ from amtstudio.core.files import atomic_write
 from amtstudio.core.note import DRUM_NAMES, Note, Track
 from amtstudio.core.pitch import note_name
 from amtstudio.core.tables import write_csv
+from amtstudio.formats.bends import RANGE_CONTROLS, bends_of
 from amtstudio.notes.tidy import without_overlaps
 from amtstudio.rhythm.grid import Grid
 
 TICKS = 960  # to a quarter note: enough for triplets and thirty-second notes
 DRUM_CHANNEL = 9
+_KINDS = ("note_off", "pitchwheel", "note_on")  # in their order within a tick
+_OFF, _BEND, _ON = range(len(_KINDS))
 _PITCHED_CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
 # A bar line this close to the start of the recording is taken to be at the start.
 _AT_THE_START = 0.04
@@ -72,7 +75,9 @@ def _knots(grid: Grid, end: float) -> Iterator[tuple[int, float]]:
         yield tick + (beat - first) * per_beat, float(grid.time_at(beat))
 
 
-def midi_bytes(notes: Iterable[Note], tracks: Sequence[Track] = (), grid: Grid | None = None) -> bytes:
+def midi_bytes(
+    notes: Iterable[Note], tracks: Sequence[Track] = (), grid: Grid | None = None, *, bends: bool = False
+) -> bytes:
     """In plain seconds at 120 BPM; or under the grid's tempo map, with each note still at its time."""
     notes = without_overlaps(notes)
     end = max((note.offset for note in notes), default=0.0)
@@ -88,6 +93,7 @@ def midi_bytes(notes: Iterable[Note], tracks: Sequence[Track] = (), grid: Grid |
     for note in notes:
         parts[note.track, note.drum].append(note)
     programs, order, pitched = dict(tracks), [track.name for track in tracks], 0
+    reused = sum(not drum for _, drum in parts) - len(_PITCHED_CHANNELS)  # how many channels serve two tracks
     for name, drum in sorted(parts, key=lambda part: (order.index(part[0]) if part[0] in order else len(order), part)):
         # Past fifteen pitched tracks the channels are used again, on further ports.
         port, slot = (0, 0) if drum else divmod(pitched, len(_PITCHED_CHANNELS))
@@ -95,24 +101,31 @@ def midi_bytes(notes: Iterable[Note], tracks: Sequence[Track] = (), grid: Grid |
         events = [(0, mido.MetaMessage("track_name", name=name.encode(errors="replace").decode()))]
         events += [(0, mido.MetaMessage("midi_port", port=min(port, 127)))] if port else []
         events += [(0, mido.Message("program_change", channel=channel, program=0 if drum else programs.get(name, 0)))]
-        file.tracks.append(mido.MidiTrack([*_timed(events), *_note_messages(parts[name, drum], channel, tempo_map)]))
+        # Many players ignore ports, and would bend both tracks.
+        curve = bends_of(parts[name, drum]) if bends and slot >= reused else []
+        for control, value in RANGE_CONTROLS if curve else ():
+            events.append((0, mido.Message("control_change", channel=channel, control=control, value=value)))
+        played = _messages(parts[name, drum], curve, channel, tempo_map)
+        file.tracks.append(mido.MidiTrack([*_timed(events), *played]))
     buffer = io.BytesIO()
     file.save(file=buffer)
     return buffer.getvalue()
 
 
-def _note_messages(notes: list[Note], channel: int, tempo_map: TempoMap) -> Iterator[Any]:
+def _messages(notes: list[Note], bends: list[tuple[float, int]], channel: int, tempo_map: TempoMap) -> Iterator[Any]:
     starts = tempo_map.ticks(np.array([note.onset for note in notes]))
     ends = tempo_map.ticks(np.array([note.offset for note in notes]))
     events, free_from = [], dict.fromkeys(range(128), 0)
     for note, start, end in zip(notes, starts, ends, strict=True):
         start = max(start, free_from[note.pitch])
         free_from[note.pitch] = max(end, start + 1)  # a note of no ticks would hang
-        events += [(start, 1, note.pitch, note.velocity), (free_from[note.pitch], 0, note.pitch, 0)]
+        events += [(start, _ON, note.pitch, note.velocity), (free_from[note.pitch], _OFF, note.pitch, 0)]
+    by_tick = dict(zip(tempo_map.ticks(np.array([time for time, _ in bends])), bends, strict=True))
+    events += [(tick, _BEND, bend, 0) for tick, (_, bend) in by_tick.items()]
     now = 0
-    for tick, on, pitch, velocity in sorted(events):
-        kind = "note_on" if on else "note_off"
-        yield mido.Message(kind, skip_checks=True, channel=channel, note=pitch, velocity=velocity, time=tick - now)
+    for tick, kind, pitch, velocity in sorted(events):
+        fields = {"pitch": pitch} if kind == _BEND else {"note": pitch, "velocity": velocity}
+        yield mido.Message(_KINDS[kind], skip_checks=True, channel=channel, time=tick - now, **fields)
         now = tick
 
 
@@ -123,8 +136,10 @@ def _timed(events: list[tuple[int, Any]]) -> mido.MidiTrack:
     return mido.MidiTrack(message for _, message in events)
 
 
-def write_midi(path: Path, notes: Iterable[Note], tracks: Sequence[Track] = (), grid: Grid | None = None) -> None:
-    content = midi_bytes(notes, tracks, grid)
+def write_midi(
+    path: Path, notes: Iterable[Note], tracks: Sequence[Track] = (), grid: Grid | None = None, *, bends: bool = False
+) -> None:
+    content = midi_bytes(notes, tracks, grid, bends=bends)
     with atomic_write(path) as file:
         file.write(content)
 

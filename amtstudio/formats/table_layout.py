@@ -37,11 +37,13 @@ class Layout(NamedTuple):
 
 def find_layout(rows: list[Row], separator: str) -> Layout:
     first = next((index for index, row in enumerate(rows[:SAMPLE]) if _is_data(rows, index)), None)
-    found = [
-        (index, headings)
-        for index, headings in enumerate(_headings(row, separator) for row in rows[:SAMPLE])
-        if {"onset", "pitch"} <= {heading.role for heading in headings} and not any(map(is_value, rows[index].cells))
-    ]
+    found: list[tuple[int, list[Heading]]] = []
+    for index, row in enumerate(rows[:SAMPLE]):
+        headings = _headings(row, separator)
+        is_units = bool(found) and all(unit_named(cell) for cell in row.cells if re.search(r"\w", cell))
+        has_times = any(seconds(cell) is not None for cell in row.cells)
+        if {"onset", "pitch"} <= {heading.role for heading in headings} and not (is_units or has_times):
+            found.append((index, headings))
     # A comment may speak of onsets and pitches too, so the headings are the last such line above the values.
     above = [each for each in found if first is None or each[0] < first]
     if found:
@@ -69,7 +71,7 @@ def _is_data(rows: list[Row], index: int) -> bool:
     cells = rows[index].cells
     if cells[0].startswith(COMMENT_MARKS) and not is_spreadsheet_error(cells[0]):
         return False
-    if len(cells) >= 3 and cells == [str(place) for place in range(len(cells))]:  # pandas's stand-in for headings
+    if ",".join(cells).lstrip(",") in ("0,1,2", "0,1,2,3", "0,1,2,3,4"):  # pandas's stand-in for headings
         return False
     as_wide = index + 1 < len(rows) and len(rows[index + 1].cells) == len(cells) >= 3
     values = sum(map(is_value, cells))
@@ -106,6 +108,8 @@ def _joined(words: list[str]) -> list[str]:
 
 
 def _goes_on(start: str, word: str) -> bool:
+    if start.endswith((")", "]")):
+        return False
     if unit_named(word) in ("midi", "hertz"):  # each can be a column by itself
         return read_heading(start).role == "pitch" and unit_named(word) == "hertz"
     return bool(read_heading(f"{start} {word}").role)
@@ -137,7 +141,8 @@ def _guessed(body: list[Row], above: list[Heading]) -> list[Heading]:
     onset, end = (place for place in places if place != pitch)
     pairs = [(seconds(row.cell(onset)) or 0, seconds(row.cell(end)) or 0) for row in rows]
     # Ends keep pace with the onsets, and lengths do not.
-    ends = 2 * sum(second >= 0.8 * first for first, second in pairs) >= len(pairs)
+    keeping_pace = sum(second >= 0.8 * first for first, second in pairs) / len(pairs)
+    ends = keeping_pace > 0.75 if onset < pitch < end else keeping_pace >= 0.5  # Tony's lengths follow the pitch
     roles = {onset: "onset", end: "offset" if ends else "duration", pitch: "pitch"}
     if len(above) != width:
         above = [Heading("")] * width

@@ -7,7 +7,6 @@ import codecs
 import csv
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
@@ -43,12 +42,11 @@ def read_rows(content: bytes) -> tuple[list[Row], str]:
     """The rows that are not empty, and their separator: whichever gives the most rows with two values."""
     text = _decoded(content)
 
-    def plausible(separator: str) -> int:
-        count = 0
-        with suppress(ValueError):
-            for row in islice(_split(text, separator), SAMPLE):
-                count += min(sum(map(is_value, row.cells)), 3) ** 2
-        return count
+    def plausible(separator: str, sample: str = text) -> int:
+        try:
+            return sum(min(sum(map(is_value, row.cells)), 3) ** 2 for row in islice(_split(sample, separator), SAMPLE))
+        except ValueError:  # a stray quotation mark is reported once the separator is known
+            return plausible(separator, sample.replace('"', "")) if '"' in sample else 0
 
     separator = max("\t;|, ", key=plausible)
     rows, cells = [], 0

@@ -1,8 +1,10 @@
 """Writing a document out as MIDI, CSV or a project."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
+from typing import NamedTuple
 
 from amtstudio.core.errors import FileError, SettingError
 from amtstudio.core.files import same_file
@@ -15,7 +17,6 @@ from amtstudio.project.document import Document
 from amtstudio.rhythm.grid import DIVISIONS
 
 MIDI_SUFFIXES = (".mid", ".midi")
-SUFFIXES = (*MIDI_SUFFIXES, ".csv", project_file.SUFFIX)
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,12 @@ class ExportOptions:
     strength: float = 100.0  # per cent of the way to the division
     tracks: Collection[str] | None = None
     selection: Collection[Note] | None = None
+    bends: bool = False  # write the notes' curves as pitch bends
 
     def __post_init__(self) -> None:
-        if self.quantise is not None and self.quantise not in DIVISIONS:
+        if self.quantise is not None and self.quantise not in list(DIVISIONS):
             raise SettingError(f"quantise must be one of {', '.join(DIVISIONS)}, not {self.quantise!r}.")
-        if not 0 <= self.strength <= 100:
+        if not (isinstance(self.strength, Real) and 0 <= float(self.strength) <= 100):
             raise SettingError(f"strength must be from 0 to 100, not {self.strength!r}.")
 
 
@@ -48,23 +50,60 @@ def notes_to_export(document: Document, options: ExportOptions) -> list[Note]:
     return notes
 
 
+def _write_midi(path: Path, document: Document, options: ExportOptions) -> None:
+    notes = notes_to_export(document, options)
+    write_midi(path, notes, document.tracks, document.ensure_grid() if options.grid else None, bends=options.bends)
+
+
+def _write_csv(path: Path, document: Document, options: ExportOptions) -> None:
+    write_notes_csv(path, notes_to_export(document, options))
+
+
+def _write_project(path: Path, document: Document, options: ExportOptions) -> None:
+    if options.grid:
+        document.ensure_grid()
+    project_file.save_project(path, document)
+
+
+class Format(NamedTuple):
+    write: Callable[[Path, Document, ExportOptions], None]
+    options: tuple[str, ...]  # the fields of ExportOptions that change what is written
+
+
+_OF_NOTES = ("quantise", "strength", "tracks", "selection")
+FORMATS = {
+    **dict.fromkeys(MIDI_SUFFIXES, Format(_write_midi, (*_OF_NOTES, "grid", "bends"))),
+    ".csv": Format(_write_csv, _OF_NOTES),
+    project_file.SUFFIX: Format(_write_project, ("grid",)),
+}
+SUFFIXES = tuple(FORMATS)
+
+
+def _format_of(path: Path) -> Format:
+    if path.suffix.lower() not in FORMATS:
+        raise FileError(f"Cannot write {path}: its name must end in one of {', '.join(SUFFIXES)}.")
+    return FORMATS[path.suffix.lower()]
+
+
 def export(document: Document, path: Path, options: ExportOptions | None = None) -> None:
     """The suffix of `path` chooses the format."""
-    options, suffix = options or ExportOptions(), path.suffix.lower()
-    if suffix not in SUFFIXES:
-        raise FileError(f"Cannot write {path}: its name must end in .mid, .csv or {project_file.SUFFIX}.")
-    if suffix == project_file.SUFFIX:
-        if options.grid:
-            document.ensure_grid()
-        project_file.save_project(path, document)
-        return
-    if any(source is not None and same_file(path, source) for source in (document.source.path, document.path)):
+    chosen = _format_of(path)
+    opened = (
+        [document.source.path] if path.suffix.lower() == project_file.SUFFIX else [document.source.path, document.path]
+    )
+    if any(source is not None and same_file(path, source) for source in opened):
         raise FileError(f"Cannot write {path}: it is the file that was opened.")
-    notes = notes_to_export(document, options)
-    if suffix == ".csv":
-        write_notes_csv(path, notes)
-    else:
-        write_midi(path, notes, document.tracks, document.ensure_grid() if options.grid else None)
+    chosen.write(path, document, options or ExportOptions())
+
+
+def idle_options(path: Path, options: ExportOptions) -> dict[str, str]:
+    """The options that were given and change nothing in such a file, each with words to follow its name."""
+    used, defaults = _format_of(path).options, vars(ExportOptions())
+    given = [name for name, value in vars(options).items() if value != defaults[name]]
+    idle = {name: f"has no effect on a {path.suffix.lower()} file" for name in given if name not in used}
+    if "strength" in given and options.quantise is None:
+        idle.setdefault("strength", "has no effect unless the notes are quantised")
+    return idle
 
 
 def why_no_notes(document: Document) -> str | None:

@@ -5,7 +5,7 @@ import pytest
 from amtstudio.core.errors import FileError, SettingError
 from amtstudio.methods.registry import METHODS
 from amtstudio.teaching.explanations import explanations
-from amtstudio.teaching.lesson import available_lessons, find_lesson
+from amtstudio.teaching.lesson import BUILT_IN, available_lessons, find_lesson
 
 LESSON = (
     'title = "Mine"\naudio = "a.wav"\n[[step]]\ntitle = "One"\ntext = "Look."\nmethod = "nmf"\nset = { rank = 2 }\n'
@@ -41,12 +41,30 @@ def test_a_teacher_s_own_lesson_is_listed_and_its_steps_build_on_each_other(home
         ("method", "methd", "step 1 has 'methd'"),
         ("[[step]]", "[[step", "line 3"),
         ('title = "Mine"', "version = 2", "newer"),
+        ("title", 'version = "1"\ntitle', "version must be a number"),
+        ("title", f"order = {'9' * 400}\ntitle", "order must be a number of ordinary size"),
+        ("title", f"order = {'9' * 5000}\ntitle", "too long"),
+        ("title", "order = nan\ntitle", "order must be"),
+        ("title", f"x = {'[' * 5000}{']' * 5000}\ntitle", "nested too deeply"),
+        ("title", f"x{'.x' * 100000} = 1\ntitle", "nested too deeply"),
+        ("[[step]]", "[step]", "step must be tables"),
+        ('"Look."', "[1]", "in step 1, text must be text"),
+        ("rank = 2", "rank = [2]", "in step 1, rank must be"),
+        ('"a.wav"', "3", "audio must be text"),
+        ('"a.wav"', '"//host/share/a.wav"', "audio is on a network share"),
+        ("title", r"reference = '\\host\share\a.mid'" + "\ntitle", "reference is on a network share"),
+        ("rank = 2", "dictionary = '//host/share/a.amtdict'", "dictionary is on a network share"),
     ],
+    ids=lambda text: text[:20],
 )
-def test_a_mistake_in_a_lesson_is_named(tmp_path, old, new, cause):
-    (tmp_path / "mine.toml").write_text(LESSON.replace(old, new))
-    with pytest.raises(FileError, match=rf"mine\.toml: .*{cause}"):
-        find_lesson(str(tmp_path / "mine.toml"))
+def test_a_mistake_in_a_lesson_is_named_and_stops_no_other(home, old, new, cause):
+    (home / "lessons").mkdir()
+    (path := home / "lessons" / "mine.toml").write_text(LESSON.replace(old, new, 1))
+    for name in (str(path), "mine"):
+        with pytest.raises(FileError, match=rf"mine\.toml: .*{cause}"):
+            find_lesson(name)
+    problems = []
+    assert (len(available_lessons(problems.append)), len(problems)) == (len(list(BUILT_IN.glob("*.toml"))), 1)
 
 
 @pytest.mark.parametrize("name", METHODS)
