@@ -17,7 +17,7 @@ from amtstudio.core.errors import FileError
 from amtstudio.core.files import atomic_write, os_cause
 
 _MANIFEST = "manifest.json"
-_MAX_MEMBERS = 256
+_MAX_MEMBERS = 16384
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -50,7 +50,7 @@ class ArchiveFormat:
         header = {"format": self._identifier, "version": self.version}
         text = json.dumps({**header, **manifest}, allow_nan=False).encode()
         size = len(text) + sum(array.nbytes for array in arrays.values())
-        if len(text) > self.max_manifest_bytes or size > self.max_bytes:
+        if len(text) > self.max_manifest_bytes or size > self.max_bytes or len(arrays) >= _MAX_MEMBERS:
             raise FileError(f"Cannot write {path}: {self._too_large}.")
         with atomic_write(path) as file, zipfile.ZipFile(file, "w") as archive:
             # ZipInfo's fixed date keeps equal content byte for byte equal.

@@ -129,6 +129,8 @@ def _guessed(body: list[Row], above: list[Heading]) -> list[Heading]:
     rows = [row for row in body[:SAMPLE] if not row.cells[0].startswith((*COMMENT_MARKS, "\\"))] or body[:1]
     width, line = round(median(len(row.cells) for row in rows)), body[0].line
     if width < 3:
+        if {"onset", "offset"} <= {heading.role for heading in above}:
+            raise ValueError(f"above line {line}, no column is headed pitch, note or frequency")
         raise ValueError(f"from line {line}, it has too few columns to give each note's onset, offset and pitch")
     if width >= 5 and all(cell.isdecimal() for row in rows for cell in row.cells):
         raise ValueError(f"from line {line}, decimal commas cannot be told from those between columns, {_ADVICE}")

@@ -72,7 +72,9 @@ def _decoded(content: bytes) -> str:
         text = content.decode(encoding)
     except UnicodeDecodeError:
         # A wrong guess at the code page can garble a name, but can change no note.
-        text = content.decode("cp1252" if encoding == "utf-8" else encoding, errors="replace")
+        text = content.decode(encoding, errors="replace")
+        if encoding == "utf-8" and not re.search("[^\0-\x7f\ufffd]", text):  # not just a stray byte among UTF-8
+            text = content.decode("cp1252", errors="replace")
     return re.sub("[\ufeff\u200b\u200e\u200f\x00\x1a]", "", re.sub("\r\n?|[\x85\u2028\u2029]", "\n", text))
 
 
