@@ -1,7 +1,6 @@
 """Writing notes as a type 1 MIDI file, or as CSV."""
 
 import io
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -10,7 +9,6 @@ from typing import Any
 import mido
 import numpy as np
 
-from amtstudio.core.arrays import Floats
 from amtstudio.core.files import atomic_write
 from amtstudio.core.note import DRUM_NAMES, Note, Track
 from amtstudio.core.pitch import note_name
@@ -18,61 +16,12 @@ from amtstudio.core.tables import write_csv
 from amtstudio.formats.bends import RANGE_CONTROLS, bends_of
 from amtstudio.notes.tidy import without_overlaps
 from amtstudio.rhythm.grid import Grid
+from amtstudio.rhythm.tempo_map import TICKS, TempoMap
 
-TICKS = 960  # to a quarter note: enough for triplets and thirty-second notes
 DRUM_CHANNEL = 9
 _KINDS = ("note_off", "pitchwheel", "note_on")  # in their order within a tick
 _OFF, _BEND, _ON = range(len(_KINDS))
 _PITCHED_CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
-# A bar line this close to the start of the recording is taken to be at the start.
-_AT_THE_START = 0.04
-
-
-class TempoMap:
-    """Tempo changes, in the whole numbers that a file holds, and the ticks that they give each time."""
-
-    def __init__(self, grid: Grid | None, end: float) -> None:
-        self.signature = (4, 4) if grid is None else grid.signature
-        self.changes: list[tuple[int, int]] = []  # tick, microseconds to a quarter note
-        self._ticks, self._times = [0], [0.0]
-        for tick, time in [(2 * TICKS, 1.0)] if grid is None else _knots(grid, end):
-            # Aiming from where rounding has really left the map keeps errors from adding up.
-            tempo = round(1e6 * (time - self._times[-1]) * TICKS / (tick - self._ticks[-1]))
-            if self.changes and abs(tempo - self.changes[-1][1]) <= 100:
-                tempo = self.changes[-1][1]
-            else:
-                self.changes.append((self._ticks[-1], tempo))
-            self._times.append(self._times[-1] + tempo * (tick - self._ticks[-1]) / TICKS / 1e6)
-            self._ticks.append(tick)
-
-    @property
-    def last_tick(self) -> int:
-        return self._ticks[-1]
-
-    def ticks(self, times: Floats) -> list[int]:
-        beyond = np.maximum(times - self._times[-1], 0) * TICKS * 1e6 / self.changes[-1][1]
-        return np.rint(np.interp(times, self._times, self._ticks) + beyond).astype(int).tolist()
-
-
-def _knots(grid: Grid, end: float) -> Iterator[tuple[int, float]]:
-    """(tick, seconds) for each beat. What comes before the first bar line is fitted into a bar of its own."""
-    per_beat, per_bar = round(TICKS * grid.quarters_per_beat), grid.beats_per_bar
-    first = math.ceil(float(grid.beat_at(-_AT_THE_START)))
-    place = (first - grid.downbeat) % per_bar
-    time, period = float(grid.time_at(first)), float(grid.time_at(first + 1) - grid.time_at(first))
-    if time < _AT_THE_START:
-        if place == 0:
-            first += 1
-        else:  # the silent beats before an upbeat must take some time, so the upbeat lends them a little
-            time = max(time, 0.004)
-        place = place or 1
-        time = max(time, float(grid.time_at(first)))
-    tick = (place or per_bar) * per_beat
-    # One tick at the real tempo comes first, for programs that read only the first tempo.
-    yield 1, period / per_beat if time > 4 * period / per_beat else time / 4
-    yield tick, time
-    for beat in range(first + 1, max(first + 1, math.ceil(float(grid.beat_at(end)))) + 1):
-        yield tick + (beat - first) * per_beat, float(grid.time_at(beat))
 
 
 def midi_bytes(
@@ -81,10 +30,15 @@ def midi_bytes(
     """In plain seconds at 120 BPM; or under the grid's tempo map, with each note still at its time."""
     notes = without_overlaps(notes)
     end = max((note.offset for note in notes), default=0.0)
-    tempo_map = TempoMap(grid, max(end, grid.beats[-1]) if grid else end)
-    numerator, denominator = tempo_map.signature
-    conductor = [(0, mido.MetaMessage("time_signature", numerator=numerator, denominator=denominator))]
+    tempo_map = TempoMap(
+        grid, max(end, grid.beats[-1]) if grid else end, min((note.onset for note in notes), default=end)
+    )
+    conductor = [
+        (tick, mido.MetaMessage("time_signature", numerator=count, denominator=unit))
+        for tick, (count, unit) in tempo_map.signatures
+    ]
     conductor += [(tick, mido.MetaMessage("set_tempo", tempo=tempo)) for tick, tempo in tempo_map.changes]
+    conductor.sort(key=lambda event: event[0])
     if grid is not None and grid.beats[-1] > end:  # the bars go on for as long as the music, with notes or without
         conductor.append((tempo_map.last_tick + 1, mido.MetaMessage("text", text="End")))
     file = mido.MidiFile(type=1, ticks_per_beat=TICKS, charset="utf-8", tracks=[_timed(conductor)])

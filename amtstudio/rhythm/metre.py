@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 from amtstudio.core.errors import SettingError
 
 _UNITS = (1, 2, 4, 8, 16, 32)
-_LARGEST_COUNT = 48
+_MOST_BEATS = 16
 
 
 @dataclass(frozen=True, order=True)
@@ -19,7 +19,7 @@ class Metre:
     unit: int
 
     def __post_init__(self) -> None:
-        if not 1 <= self.count <= _LARGEST_COUNT or self.unit not in _UNITS or self.beats > 16:
+        if self.unit not in _UNITS or not 1 <= self.beats <= _MOST_BEATS:
             raise SettingError(f"{self} is not a metre: a bar has 1 to 16 beats, over a unit of 1, 2, 4, 8, 16 or 32.")
 
     def __str__(self) -> str:
@@ -48,6 +48,13 @@ class Metre:
     def beat(self) -> Fraction:
         """In quarter notes."""
         return self.length / self.beats
+
+    def with_beats(self, beats: int) -> "Metre | None":
+        """With the same beat, if a signature can say so: six quarter notes would be read as two dotted beats."""
+        count = 3 * beats if self.compound else beats
+        if beats > _MOST_BEATS or (metre := Metre(count, self.unit)).beat != self.beat:
+            return None
+        return metre
 
 
 USUAL_METRES = tuple(
