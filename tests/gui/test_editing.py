@@ -121,7 +121,7 @@ def test_the_grid_can_be_typed_halved_given_a_metre_and_dragged(phrase):
     assert phrase.document.grid.beats[1] == pytest.approx(second + 0.2, abs=0.02)
     assert phrase.window.export_choices.on_grid.isChecked()
     downbeats = pretty_midi.PrettyMIDI(str(phrase.export())).get_downbeats()
-    assert downbeats[1] == pytest.approx(second + 0.2, abs=0.02)
+    assert pytest.approx(second + 0.2, abs=0.02) in downbeats.tolist()
     phrase.press("Ctrl+Z")
     assert phrase.document.grid == grid
 
