@@ -235,7 +235,8 @@ def _in_one_format(frames: Iterator[Any], rate: int) -> Iterator[Stamped]:
             yield time, each.to_ndarray().reshape(each.samples, -1)
             time = None
 
-    resampler, layout, current = None, None, None
+    resampler: Any = None
+    layout = current = None
     for frame in frames:
         layout = layout or frame.layout
         setup = (frame.format.name, frame.layout.name, frame.sample_rate)

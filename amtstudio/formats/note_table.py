@@ -147,7 +147,7 @@ def _pitch(text: str, octave: str, in_hertz: bool) -> int | None:
 def _check_times(notes: list[Note], columns: dict[str, Column]) -> None:
     onset, steps = columns["onset"], np.diff([note.onset for note in notes])
     end = columns.get("offset") or columns.get("duration")
-    if len(steps) >= 20 and steps.min() > 0 and np.median(steps) < min(_LONGEST_FRAME, 1.2 * steps.min()):
+    if len(steps) >= 20 and steps.min() > 0 and np.quantile(steps, 0.9) < min(_LONGEST_FRAME, 1.2 * steps.min()):
         raise ValueError(
             f"{onset.title} steps by {1000 * np.median(steps):.0f} ms, so this is a pitch track, not notes"
         )

@@ -15,6 +15,7 @@ ONSET_TOLERANCE = 0.05
 OFFSET_SHARE = 0.2  # of the true note's length, if that is more than the onset's tolerance
 FRAME_RATE = 100
 _JUDGED_AFTER_THE_END = 1.0  # seconds, by `summary`
+_NOTE_DIGITS, _HIT_DIGITS = 4, 12  # mir_eval rounds the distances between notes, but not between events
 _MAX_PAIRS = 10_000_000
 _NAMES_NO_INSTRUMENT = re.compile(r"(notes|source|track)? ?\d*")
 _DRUM_FAMILIES = {35: KICK, 37: SNARE, 40: SNARE, 44: HI_HAT, 46: HI_HAT}
@@ -55,7 +56,7 @@ class Scores(NamedTuple):
     errors: FrameErrors
 
 
-def match_notes(reference: Sequence[Note], found: Sequence[Note]) -> Matching:
+def match_notes(reference: Sequence[Note], found: Sequence[Note], digits: int = _NOTE_DIGITS) -> Matching:
     """Pair notes of one pitch whose onsets are within 50 ms. Taken in order of time, this pairs the most."""
     lanes: dict[tuple[int, bool], tuple[list[Note], list[Note]]] = defaultdict(lambda: ([], []))
     for side, notes in enumerate((reference, found)):
@@ -65,10 +66,10 @@ def match_notes(reference: Sequence[Note], found: Sequence[Note]) -> Matching:
     for true, guessed in lanes.values():
         index = 0
         for note in true:
-            while index < len(guessed) and round(note.onset - guessed[index].onset, 4) > ONSET_TOLERANCE:
+            while index < len(guessed) and round(note.onset - guessed[index].onset, digits) > ONSET_TOLERANCE:
                 matching.false.append(guessed[index])
                 index += 1
-            if index < len(guessed) and round(guessed[index].onset - note.onset, 4) <= ONSET_TOLERANCE:
+            if index < len(guessed) and round(guessed[index].onset - note.onset, digits) <= ONSET_TOLERANCE:
                 matching.hits.append(guessed[index])
                 index += 1
             else:
@@ -188,15 +189,15 @@ def _count_with_offsets(reference: Sequence[Note], found: Sequence[Note]) -> int
         raise LimitError("The notes cannot be compared: thousands of them have the same pitch and the same onset.")
     rows = np.repeat(np.arange(len(true)), last - first)
     places = np.arange(len(rows)) + (last - np.cumsum(last - first))[rows]
-    onsets, offsets = (np.abs(true[rows, edge] - guessed[places, edge]).round(4) for edge in (1, 2))
+    onsets, offsets = (np.abs(true[rows, edge] - guessed[places, edge]).round(_NOTE_DIGITS) for edge in (1, 2))
     slack = np.maximum(OFFSET_SHARE * (true[:, 2] - true[:, 1]), ONSET_TOLERANCE)
     near = (onsets <= ONSET_TOLERANCE) & (offsets <= slack[rows])
     graph = csr_matrix((np.ones(near.sum(), bool), (rows[near], places[near])), (len(true), len(guessed)))
     return int((maximum_bipartite_matching(graph) >= 0).sum())
 
 
-def _note_f(reference: Sequence[Note], found: Sequence[Note]) -> float:
-    return Accuracy.of(len(match_notes(reference, found).hits), len(found), len(reference)).f
+def _note_f(reference: Sequence[Note], found: Sequence[Note], digits: int = _NOTE_DIGITS) -> float:
+    return Accuracy.of(len(match_notes(reference, found, digits).hits), len(found), len(reference)).f
 
 
 def _drum_f(reference: Sequence[Note], found: Sequence[Note]) -> float:
@@ -206,10 +207,10 @@ def _drum_f(reference: Sequence[Note], found: Sequence[Note]) -> float:
         return _DRUM_FAMILIES.get(note.pitch, note.pitch)
 
     played = set(map(family, reference))
-    each = [
-        _note_f(*([note for note in side if family(note) == drum] for side in (reference, found)))
-        for drum in played & {KICK, SNARE, HI_HAT} or played
-    ]
+    each = []
+    for drum in played & {KICK, SNARE, HI_HAT} or played:
+        true, guessed = ([note for note in side if family(note) == drum] for side in (reference, found))
+        each.append(_note_f(true, guessed, _HIT_DIGITS))
     return sum(each) / len(each)
 
 

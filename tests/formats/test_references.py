@@ -131,6 +131,12 @@ def test_low_frequencies_are_told_from_midi_numbers(tmp_path):
     assert [note.pitch for note in load_reference(tmp_path / "bass.csv")] == [28, 35, 40]
 
 
+def test_strummed_chords_are_not_taken_for_a_pitch_track(tmp_path):
+    rows = (f"{chord + 0.008 * string},{chord + 1},{40 + 5 * string}\n" for chord in range(9) for string in range(6))
+    (tmp_path / "strums.csv").write_text("".join(rows))
+    assert len(load_reference(tmp_path / "strums.csv")) == 54
+
+
 def test_the_shared_references(shared):
     expected = [note[:3] for note in load_reference(shared / "inputs" / "clean.csv")]
     for path in (shared / "inputs" / "references" / "same").iterdir():

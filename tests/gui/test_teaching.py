@@ -31,7 +31,15 @@ def observed(document, reference, previous):
         for true in reference
         if true.pitch == note.pitch and abs(true.onset - note.onset) < 0.1
     )
+    result, own, every = document.result, 0.0, 1e-9
+    times = result.spectrogram.time_at(np.arange(result.spectrogram.frames))
+    for note in document.notes:
+        for atom in (atom for atom, label in enumerate(labels) if label.note == note.pitch):
+            amount = result.activations[atom, (times > note.onset) & (times < note.offset)].sum()
+            amount *= result.dictionary.atoms[:, atom].sum()
+            own, every = own + amount * (labels[atom].track_name == note.track), every + amount
     facts = {
+        "activation_on_own_track": own / every,
         "note_f": scores.notes.f,
         "misses": len(scores.matching.misses),
         "false_notes": len(false),

@@ -136,7 +136,10 @@ class ComparePage(QWidget):
 
     def _error_table(self) -> QGridLayout:
         grid = QGridLayout()
-        grid.addWidget(label("Grindlay and Ellis's measures"), 0, 0, 1, len(_ERRORS))
+        grid.addWidget(heading := label("Grindlay and Ellis's measures"), 0, 0, 1, len(_ERRORS))
+        heading.setToolTip(
+            tooltip("If B has several tracks, each is judged against one of A's, and these are the means")
+        )
         for place, (title, tip) in enumerate(_ERRORS.items()):
             self.figures[title] = label()
             for line, each in enumerate((label(title, muted=True), self.figures[title]), 1):
@@ -146,7 +149,7 @@ class ComparePage(QWidget):
 
     def _ask_reference(self) -> None:
         if path := dialogs.ask_open(
-            self._window, "Load a reference", "Notes (*.mid *.midi *.csv *.tsv *.txt);;All files (*)"
+            self._window, "Load a reference", "Notes (*.mid *.midi *.rmi *.kar *.csv *.tsv *.txt *.lab);;All files (*)"
         ):
             self.load_reference(path)
 
