@@ -18,6 +18,8 @@ _CHUNK = 2**16
 _WORTH_COUNTING_SECONDS = 3600
 _CUT_OFF = "is cut off before its end"
 _DAMAGED = "is damaged or cut off"
+_MP3_GAP = "has a damaged stretch at {:.1f} s, of unknown length, so later notes may be early"
+_MP3_TAGS = (b"ID3", b"TAG", b"LYRICS")
 _NOT_AUDIO = "it is not audio or video in a known format"
 _SOUNDFILE_MAGIC = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b"fLaC", b"caff", b".snd")
 # FFmpeg's other demuxers include playlists and scripts, which open further files and connections.
@@ -134,6 +136,7 @@ class _FfmpegReader(Reader):
     def open(self) -> Iterator[Stream]:
         import av
 
+        self.remarks = []
         self.damage = _CUT_OFF if _is_cut_off(self.path) else ""
         try:
             with self._container() as container:
@@ -188,7 +191,7 @@ class _FfmpegReader(Reader):
                 pieces, held = [], 0
         if held:
             yield np.concatenate(pieces)
-        self.remarks = clock.remarks()
+        self.remarks += clock.remarks()
         if not self.damage and total / rate < (promised or self._mp3_length(container)) - 0.5:
             self.damage = _CUT_OFF
 
@@ -203,17 +206,28 @@ class _FfmpegReader(Reader):
     def _frames(self, container: Any, stream: Any) -> Iterator[Any]:
         import av
 
-        failures = 0
+        failures, is_mp3 = 0, container.format.name == "mp3"
+        heard = after_junk = after_tag = False
         try:
             for packet in container.demux(stream):
                 try:
-                    yield from packet.decode()
+                    frames = packet.decode()
                 except av.FFmpegError:
-                    failures += 1
+                    failures, frames = failures + 1, []
+                if is_mp3 and packet.size:
+                    # An MP3 has no timestamps, so only junk between its frames shows that some are lost.
+                    content = bytes(packet)
+                    if not frames or content[0] != 0xFF:
+                        after_junk, after_tag = heard, after_tag or any(tag in content for tag in _MP3_TAGS)
+                    else:
+                        if after_junk and not after_tag and not self.remarks:
+                            self.remarks = [_MP3_GAP.format(frames[0].time or 0)]
+                        heard, after_junk, after_tag = True, False, False
+                yield from frames
         except (av.FFmpegError, IndexError):
             self.damage = _DAMAGED
         # The tags between joined MP3s fail to decode, and are no damage.
-        if failures > (2 if container.format.name == "mp3" else 0):
+        if failures > (2 if is_mp3 else 0):
             self.damage = _DAMAGED
 
 

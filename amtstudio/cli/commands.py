@@ -36,7 +36,7 @@ def transcribe(arguments: Namespace) -> int:
         except AmtError as error:
             failed = True
             say(str(error))
-        except OSError:
+        except BrokenPipeError:
             raise
         except Exception as error:
             failed = True

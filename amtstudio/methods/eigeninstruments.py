@@ -74,7 +74,7 @@ class Eigeninstruments(PitchedMethod):
     instruments: str = parameter(
         "",
         "Instruments",
-        "Their names, with commas between, such as violin,bassoon. Naming them helps a great deal.",
+        "Their names, with commas between, such as violin,bassoon. Each track then has its name and range.",
         kind="text",
         choices=("violin,bassoon", "flute,violin", "violin,cello", "voice,piano", "violin,clarinet,saxophone,bassoon"),
     )

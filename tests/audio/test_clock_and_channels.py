@@ -61,6 +61,16 @@ def test_a_dropout_moves_no_later_note_and_is_reported(tmp_path, container, code
     assert warning.startswith("a has a gap of")
 
 
+def test_a_hole_in_an_mp3_is_reported_but_a_join_is_not(tmp_path):
+    path = tmp_path / "a"
+    assert film(path, "mp3", "mp3", video=False).warnings == ()
+    whole = path.read_bytes()
+    path.write_bytes(whole + b"TAG" + bytes(125) + whole + bytes(500))
+    assert load_audio(path).warnings == ()
+    path.write_bytes(whole[:9000] + bytes(2000) + whole[11000:])
+    assert "damaged stretch" in load_audio(path).warnings[0]
+
+
 @pytest.fixture
 def stereo():
     return np.random.default_rng(0).uniform(-0.4, 0.5, (20000, 2)).astype(np.float32)
