@@ -13,7 +13,7 @@ from amtstudio.core.files import atomic_write
 from amtstudio.core.log import state_folder
 from amtstudio.gui.commands.files import FileCommands, read_project
 from amtstudio.gui.session import Session
-from amtstudio.gui.widgets.banner import Message
+from amtstudio.gui.widgets.banner import Banner, Message
 from amtstudio.project.document import Document
 from amtstudio.project.file import SUFFIX, ProjectContent
 
@@ -25,9 +25,9 @@ _BUSY_SHARE = 0.05
 class Autosave(QObject):
     """Each window has a file and a lock on it. A file whose lock's owner is gone was left by a crash."""
 
-    def __init__(self, session: Session, files: FileCommands) -> None:
+    def __init__(self, session: Session, files: FileCommands, banner: Banner) -> None:
         super().__init__(session)
-        self._session, self._files = session, files
+        self._session, self._files, self._banner = session, files, banner
         self._folder = state_folder() / "autosave"
         self.path = self._folder / f"{secrets.token_hex(8)}{SUFFIX}"
         self._lock = _lock_of(self.path)
@@ -45,7 +45,7 @@ class Autosave(QObject):
                     lock.unlock()
                     choices = (("Restore", partial(self._restore, path)), ("Discard", partial(self._discard, path)))
                     text = f"AMT Studio closed unexpectedly with unsaved work on {_origin(path)[0]}."
-                    self._session.message.emit(Message(text, "warning", choices))
+                    self._banner.show_message(Message(text, "warning", choices))
                     return
 
     def save_now(self) -> None:
@@ -72,7 +72,7 @@ class Autosave(QObject):
         elif not (self._session.is_open and document.modified):
             self._written = None
             _remove(self.path)
-        elif (state := hash((id(document.work), *document.fingerprint()[1:]))) != self._written:
+        elif (state := document.fingerprint()) != self._written:
             self._written = state
             write = partial(self._write_file, ProjectContent.of(document), document.title, document.path)
             self._session.tasks.start("autosave", write, self._wrote, failed=self._failed)
@@ -107,8 +107,10 @@ class Autosave(QObject):
             result[0].path = _origin(path)[1]
             result[0].mark_unsaved()
             self._restored, self._written = path, None
+            self._banner.dismiss()
             self._files.take_document(*result)
 
+        self.offer_recovery()  # the offer stands until the work is really back
         if self._files.may_discard():
             self._session.tasks.start("open", partial(read_project, path), restored, "Restoring")
 

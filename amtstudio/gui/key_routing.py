@@ -1,8 +1,15 @@
 """Which plain keys are shortcuts, and which belong to the widget that they are typed in."""
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QApplication, QMenu, QWidget
+
+
+def _is_command(event: QKeyEvent) -> bool:
+    """A number box would keep these for its own few characters: undo, redo and, on X11, Ctrl+E for the line's end."""
+    keys = QKeySequence.StandardKey
+    export = event.key() == Qt.Key.Key_E and event.modifiers() == Qt.KeyboardModifier.ControlModifier
+    return export or event.matches(keys.Undo) or event.matches(keys.Redo)
 
 
 class KeyRouting(QObject):
@@ -34,6 +41,8 @@ class KeyRouting(QObject):
             event.accept()
         elif event.key() == Qt.Key.Key_Space:
             event.setAccepted(isinstance(watched, QAbstractButton) and self._tabbed_to)
+        elif isinstance(watched, QAbstractSpinBox) and _is_command(event):
+            event.ignore()
         else:
             return False
         return True

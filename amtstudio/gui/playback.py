@@ -7,16 +7,18 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from amtstudio.atoms.audition import atom_sound
-from amtstudio.atoms.stems import Separator
+from amtstudio.atoms.labels import Label
 from amtstudio.audio.mixer import Programme
 from amtstudio.audio.player import NoSoundError, Player
-from amtstudio.audio.shaping import excerpt
 from amtstudio.audio.stretch import Read
 from amtstudio.audio.synth import note_sound, reference_tone
 from amtstudio.core.arrays import Floats
 from amtstudio.core.note import Note, Region
 from amtstudio.gui.session import Session
 from amtstudio.gui.widgets.banner import Message
+from amtstudio.project.layers import showing
+from amtstudio.project.passage import Passage
+from amtstudio.project.shares import Share, reader_of
 
 
 class Playback(QObject):
@@ -37,6 +39,7 @@ class Playback(QObject):
         self._timer.timeout.connect(self._tick)
         session.opened.connect(self._reset)
         session.changed.connect(self._update)
+        session.other_atoms.connect(lambda: self.choose(solo_atoms=frozenset()))
 
     @property
     def playing(self) -> bool:
@@ -141,30 +144,37 @@ class Playback(QObject):
         balance = 1.0 if document.recording is None else 0.0 if self.solo_atoms else self.balance
         self.player.programme = replace(programme, balance=balance)
 
-    def _audible_atoms(self) -> tuple[int, ...] | None:
+    def _audible_atoms(self, passage: Passage) -> tuple[int, ...] | None:
         """None when all are."""
         document = self._session.document
         if self.solo_atoms:
-            return tuple(sorted(self.solo_atoms))
-        if not (document.work.atoms.muted or self.solo_tracks or self.muted_tracks):
+            return tuple(sorted(self.solo_atoms)) if passage.result is document.result else ()
+        # No atoms stand for a track that the user made, so it is somewhere in the whole recording.
+        solo = frozenset() if self._solo_without_atoms() else self.solo_tracks
+        muted = frozenset() if self.solo_tracks else self.muted_tracks
+        if not (passage.atoms.muted or solo or muted):
             return None
+
+        def audible(label: Label) -> bool:
+            track = label.track_name if label.pitch is not None or label.track else None
+            return track in solo if solo else track not in muted
+
         return tuple(
-            atom
-            for atom, label in enumerate(document.labels)
-            if atom not in document.work.atoms.muted
-            and (self.is_audible(label.track_name) if label.pitch is not None or label.track else not self.solo_tracks)
+            atom for atom, label in enumerate(passage.labels) if atom not in passage.atoms.muted and audible(label)
         )
 
+    def _solo_without_atoms(self) -> bool:
+        passages = self._session.document.passages
+        labels = (label for passage in passages for label in passage.labels if label.pitch is not None)
+        return bool(self.solo_tracks and self.solo_tracks - {label.track_name for label in labels})
+
     def _read_original(self) -> Read | None:
-        document, atoms = self._session.document, self._audible_atoms()
-        recording, result = document.recording, None if atoms is None else document.result
-        if self._original[0] != (key := (recording, result, atoms)):
-            read: Read | None = None
-            if recording is not None and result is not None and atoms is not None:
-                read = partial(
-                    Separator(recording, result.spectrogram, result.dictionary, result.activations).share, atoms
-                )
-            elif recording is not None:
-                read = partial(excerpt, recording.samples)
-            self._original = key, read
+        document = self._session.document
+        shares = [
+            Share(region, passage.result, atoms)
+            for region, passage in showing(document.passages)
+            if passage.result is not None and (atoms := self._audible_atoms(passage)) is not None
+        ]
+        if self._original[0] != (key := (document.recording, shares)):
+            self._original = key, None if document.recording is None else reader_of(document.recording, shares)
         return self._original[1]

@@ -50,6 +50,7 @@ class Preferences:
 
     @property
     def settings(self) -> Settings:
+        """The last that were not the defaults."""
         try:
             return Settings.from_json(self.get("settings", dict[str, Any]()))
         except (AmtError, KeyError, TypeError, ValueError):
@@ -59,6 +60,6 @@ class Preferences:
     def settings(self, settings: Settings) -> None:
         # Only what the user changed, so that a later release's better defaults take effect.
         specs = {**settings.method.specs(), **settings.notes.specs()}
-        saved = settings.for_another_recording().to_json()
+        saved = settings.to_json()
         saved["values"] = {name: value for name, value in saved["values"].items() if value != specs[name].default}
         self.set("settings", saved)

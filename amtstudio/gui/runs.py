@@ -1,11 +1,12 @@
 """Starting and steering a run, and looking back through it."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from amtstudio.audio.recording import Recording
 from amtstudio.core.errors import AmtError
 from amtstudio.core.note import Region
 from amtstudio.gui.panels.pictures import prepare_pictures
@@ -13,34 +14,24 @@ from amtstudio.gui.session import Session
 from amtstudio.gui.widgets.banner import Message
 from amtstudio.methods.base import Snapshot
 from amtstudio.methods.run import TooLongError, check_memory, evidence_of, run
-from amtstudio.notes.evidence import Evidence
+from amtstudio.methods.settings import Settings
 from amtstudio.project.background import Runner
-from amtstudio.project.document import Detection, Document
+from amtstudio.project.layers import same_region
+from amtstudio.project.passage import Passage
 
 # Up to this length, the slow picker is quick enough to wait for.
 _SHORT_SECONDS = 40.0
 
 
-class Update(NamedTuple):
-    snapshot: Snapshot
-    evidence: Evidence
-    detection: Detection
-
-
-def _prepare(document: Document, snapshot: Snapshot, thorough: bool) -> Update:
-    """Everything slow about showing a snapshot. It runs on a worker's thread, and only reads the document."""
-    evidence, settings = evidence_of(snapshot, document.recording), document.finder_settings
-    labels = document.work.atoms.sounding(snapshot.dictionary.labels)
-    start, end = snapshot.spectrogram.region
-    finder = settings.finder
-    draft = not (thorough and end - start <= _SHORT_SECONDS) and not finder.is_ready(evidence, labels)
+def _prepare(passage: Passage, recording: Recording | None, snapshot: Snapshot, thorough: bool) -> Passage:
+    """Everything slow about showing a snapshot in a passage. It runs on a worker's thread."""
+    evidence, (start, end) = evidence_of(snapshot, recording), snapshot.spectrogram.region
     prepare_pictures(evidence)
-    return Update(
-        snapshot, evidence, Detection(settings.notes, labels, finder.find(evidence, labels, draft=draft), draft)
-    )
+    return passage.with_result(snapshot, evidence).with_notes(hurry=not (thorough and end - start <= _SHORT_SECONDS))
 
 
 class Runs(QObject):
+    starting = Signal()  # before the settings are read
     started = Signal()
     changed = Signal()  # the state or the progress
     finished = Signal()
@@ -48,17 +39,18 @@ class Runs(QObject):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._session = session
-        self.runner: Runner[Update] | None = None
-        self.history: list[Snapshot] = []
-        self.seconds: float | None = None  # that the last run took
-        self.was_stopped = False
+        self.runner: Runner[Passage] | None = None
+        self._history: list[Snapshot] = []
+        self._seconds: float | None = None
+        self._stopped = False
         self.may_discard_labels: Callable[[int], bool] = lambda _count: True
         self._pace: float | None = None
-        self._final: Update | None = None
-        self._fresh: Document | None = None
+        self._passage: Passage | None = None  # the last run's, as it stands; without a result until it has one
+        self._final: Passage | None = None
         self._timer = QTimer(self, interval=15)
         self._timer.timeout.connect(self._poll)
-        session.opened.connect(self.abandon)
+        session.leaving.connect(self.abandon)
+        session.changed.connect(self._follow_document)
 
     @property
     def active(self) -> bool:
@@ -74,7 +66,29 @@ class Runs(QObject):
 
     @property
     def replaying(self) -> bool:
-        return self._final is not None and self._session.document.result is not self._final.snapshot
+        return self._final is not None and self._shown is not self._final.result
+
+    @property
+    def history(self) -> list[Snapshot]:
+        """The moments of the chosen passage's run, if that was the last."""
+        return self._history if self._is_chosen else []
+
+    @property
+    def seconds(self) -> float | None:
+        """That the run took."""
+        return self._seconds if self._is_chosen else None
+
+    @property
+    def was_stopped(self) -> bool:
+        return self._stopped and self._is_chosen
+
+    @property
+    def _shown(self) -> Snapshot | None:
+        return self._passage.result if self._passage else None
+
+    @property
+    def _is_chosen(self) -> bool:
+        return self._shown is self._session.document.result
 
     def set_pace(self, pace: float | None) -> None:
         self._pace = pace
@@ -84,6 +98,7 @@ class Runs(QObject):
 
     def start(self, *, paused: bool = False) -> None:
         """A new run with the document's settings. Nothing is discarded unless it gets going."""
+        self.starting.emit()
         document = self._session.document
         recording, method = document.recording, document.settings.method
         if recording is None:
@@ -99,13 +114,12 @@ class Runs(QObject):
         except AmtError as error:
             self._session.report(error)
         else:
-            if not self.may_discard_labels(len(document.work.atoms.labels)):
-                return
-            self.abandon()
-            fresh = Document(document.source, document.settings, recording)
-            self._launch(partial(run, method, recording, region), fresh, paused)
+            if self.may_discard_labels(self._labels_replaced_in(region)):
+                self.abandon()
+                self._launch(partial(run, method, recording, region), Passage(region, document.settings), paused)
 
     def continue_run(self) -> None:
+        self.starting.emit()
         self.show_iteration(None)
         with self._session.changing() as document:
             if document.result is not None and self.runner is None:
@@ -113,7 +127,8 @@ class Runs(QObject):
                 start = document.begin_continuation(method)
                 self.abandon()
                 self._session.select_atoms(())
-                self._launch(partial(method.factorise, document.result.spectrogram, start), None, False)
+                assert document.passage is not None
+                self._launch(partial(method.factorise, document.result.spectrogram, start), document.passage, False)
 
     def toggle_pause(self) -> None:
         if self.runner is not None:
@@ -131,11 +146,12 @@ class Runs(QObject):
             self.changed.emit()
 
     def abandon(self) -> None:
-        self._session.tasks.cancel("replay")
+        self.show_iteration(None)
         if self.runner is not None:
             self.runner.abandon()
             self._session.tasks.let_end(self.runner.task)
-        self.runner, self.history, self._final, self.seconds = None, [], None, None
+        self.runner, self._history, self._seconds = None, [], None
+        self._passage = self._final = None
         self._session.running = False
         self._timer.stop()
         self.changed.emit()
@@ -143,14 +159,14 @@ class Runs(QObject):
     def show_iteration(self, index: int | None, *, wait: bool = False) -> None:
         """Show the run as it was at `history[index]`, or at its end."""
         self._session.tasks.cancel("replay")
-        if self._final is None:
+        if self._final is None or self._passage is None:
             return
         if index is None or index >= len(self.history) - 1:
             if self.replaying:
                 self._show(self._final)
             return
-        document, snapshot = self._session.document, self.history[index]
-        self._session.tasks.start("replay", lambda: _prepare(document, snapshot.labelled(), wait), self._show)
+        prepare, snapshot = partial(_prepare, self._passage, self._session.document.recording), self.history[index]
+        self._session.tasks.start("replay", lambda: prepare(snapshot.labelled(), wait), self._show)
         if wait:
             self._session.tasks.finish("replay")
 
@@ -158,13 +174,19 @@ class Runs(QObject):
         self._session.set_region(region)
         self.start()
 
-    def _launch(self, begin: Callable[[], Iterator[Snapshot]], fresh: Document | None, paused: bool) -> None:
-        """`fresh` stands in for the document until the first result replaces the last run's."""
-        self._fresh = fresh
-        document = self._session.document
+    def _labels_replaced_in(self, region: Region) -> int:
+        """How many of the user's labels are on results of which a run on this region would leave nothing."""
+        work = self._session.document.work
+        staying = {passage.result for passage in work.with_passage(Passage(region, Settings())).passages}
+        counts = {each.result: len(each.atoms.labels) for each in work.passages if each.result not in staying}
+        return sum(counts.values())
+
+    def _launch(self, begin: Callable[[], Iterator[Snapshot]], passage: Passage, paused: bool) -> None:
+        """A passage without a result joins the document when the run has one to show."""
+        self._passage, recording = passage, self._session.document.recording
         self.runner = Runner(
             begin,
-            lambda snapshot, thorough: _prepare(self._fresh or document, snapshot, thorough),
+            lambda snapshot, thorough: _prepare(self._passage or passage, recording, snapshot, thorough),
             pace=self._pace,
             paused=paused,
         )
@@ -179,30 +201,46 @@ class Runs(QObject):
             return
         done, update = runner.task.done, runner.take()
         if update is not None:
-            if self._fresh is not None:
-                self._session.document.begin_run(self._fresh.settings)
-                self._session.select_atoms(())
-                self._fresh = None
             self._show(update)
-        if done:
+        if done and self.runner is runner:
             self._finish(runner)
         self.changed.emit()
 
-    def _finish(self, runner: Runner[Update]) -> None:
+    def _finish(self, runner: Runner[Passage]) -> None:
         self._timer.stop()
-        self.runner, self._session.running, self.was_stopped = None, False, runner.stopped
-        document = self._session.document
+        self.runner, self._session.running, self._stopped = None, False, runner.stopped
         if runner.task.error is not None:
             self._session.report(runner.task.error)
-        elif runner.progress.iteration and document.result is not None and document.evidence is not None:
-            self.history, self.seconds = runner.replay.snapshots, runner.seconds
-            self._final = Update(document.result, document.evidence, document.detect())
+        elif runner.progress.iteration and self._shown is not None:
+            self._history, self._seconds, self._final = runner.replay.snapshots, runner.seconds, self._passage
         self._session.refresh()
         if self._final is not None:
             self.finished.emit()
 
-    def _show(self, update: Update) -> None:
+    def _show(self, update: Passage) -> None:
+        earlier, self._passage = self._passage, update
         with self._session.changing() as document:
-            document.show(update.snapshot, update.evidence)
-            document.detection = update.detection
+            if earlier is not None and earlier.result is not None:
+                document.replace_result(earlier.result, update)
+            elif earlier is not None:
+                document.add_passage(replace(update, settings=earlier.settings))
+        self.changed.emit()
+
+    def _follow_document(self) -> None:
+        """Keep up with the labels and the note settings. Undoing a run ends it; leaving its passage ends a replay."""
+        document, passage = self._session.document, self._passage
+        if passage is None:
+            return
+        if passage.result is None:
+            same = document.settings.method == passage.settings.method
+            if same and same_region(document.region or document.whole, passage.region):
+                self._passage = replace(passage, settings=document.settings)
+            return
+        now = next((each for each in document.passages if each.result is passage.result), None)
+        self._passage = now or passage
+        if now is None and self.runner is not None:
+            self.abandon()
+            self._session.refresh()
+        elif not self._is_chosen:
+            self.show_iteration(None)
         self.changed.emit()

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from weakref import ref
 
 from PySide6.QtCore import QObject, Signal
 
@@ -14,31 +15,37 @@ from amtstudio.core.note import Note, Region
 from amtstudio.core.pitch import CONCERT_A
 from amtstudio.gui.tasks import Tasks
 from amtstudio.gui.widgets.banner import Message
+from amtstudio.methods.base import Snapshot
 from amtstudio.methods.settings import Settings
-from amtstudio.project.document import Detection, Document, Source
+from amtstudio.project.document import Document, Source
+from amtstudio.project.passage import Passage
 from amtstudio.rhythm.beats import estimate_grid
 from amtstudio.rhythm.grid import Grid
 
 
 class Session(QObject):
+    leaving = Signal()  # the document is about to give way to another
     opened = Signal()
     settings_changed = Signal()
     region_changed = Signal()
-    result_changed = Signal()
+    passages_changed = Signal()  # where they lie, or the settings or the result of any
+    result_changed = Signal()  # that of the chosen passage
     atoms_changed = Signal()  # their labels or marks
     notes_changed = Signal()
     tracks_changed = Signal()
     grid_changed = Signal()
+    timing_changed = Signal()
     changed = Signal()  # after any of the above
 
+    other_atoms = Signal()  # the atoms on show are another run's, so that their numbers mean something else
     atoms_selected = Signal()
     notes_selected = Signal()
     message = Signal(object)
     status = Signal(str)  # a passing remark
 
-    def __init__(self, parent: QObject, settings: Settings) -> None:
+    def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.document = Document(Source(None, 0.0), settings)
+        self.document = Document(Source(None, 0.0), Settings())
         self.tasks = Tasks(self)
         self.tasks.failed.connect(self.report)
         self.running = False  # while it is, the run prepares its own notes
@@ -46,6 +53,7 @@ class Session(QObject):
         self.selected_notes: frozenset[Note] = frozenset()
         self._seen: dict[str, object] = {}
         self._refining: object = None
+        self._spectrogram: object = None
         self._unexpected: set[str] = set()
 
     @property
@@ -64,6 +72,7 @@ class Session(QObject):
         return folder / f"{source.stem}{ending}"
 
     def adopt(self, document: Document) -> None:
+        self.leaving.emit()
         self.tasks.cancel("notes", "grid", "audio")
         document.accepts_drafts = True
         self.document, self.selected_atoms, self.selected_notes = document, (), frozenset()
@@ -82,18 +91,21 @@ class Session(QObject):
             self.report(error)
         self.refresh()
 
-    def set_values(self, values: Mapping[str, object]) -> None:
+    def set_values(self, values: Mapping[str, object], gesture: object = None) -> None:
         self._seen.pop("settings", None)  # so that a refused value is put back in its form
         with self.changing() as document:
-            document.settings = document.settings.with_values(values)
+            document.set_settings(document.settings.with_values(values), gesture)
 
     def set_settings(self, settings: Settings) -> None:
         with self.changing() as document:
-            document.settings = settings
+            document.set_settings(settings)
 
     def set_region(self, region: Region | None) -> None:
         with self.changing() as document:
-            document.region = region
+            document.set_region(region)
+
+    def choose_passage(self, passage: Passage) -> None:
+        self.set_region(passage.region if passage in self.document.own_passages else None)
 
     def select_atoms(self, atoms: Iterable[int]) -> None:
         """The first is the one that the inspector shows."""
@@ -117,16 +129,21 @@ class Session(QObject):
     def refresh(self) -> None:
         """Signal whatever differs from last time."""
         document = self.document
-        if any(atom >= len(document.labels) for atom in self.selected_atoms):
-            self.select_atoms(())
+        notes = _Identity(document.notes, document.faint_notes)
+        spectrogram = document.result and ref(document.result.spectrogram)  # one for all the moments of a run
+        other_atoms, self._spectrogram = spectrogram != self._spectrogram, spectrogram
+        if dropped := any(other_atoms or atom >= len(document.labels) for atom in self.selected_atoms):
+            self.selected_atoms = ()
         state: dict[str, object] = {
             "settings": document.settings,
             "region": document.region,
+            "passages": document.passages,
             "result": document.result,
-            "atoms": (document.result, document.work.atoms),
+            "atoms": (document.result, document.atoms),
             "tracks": document.tracks,
-            "notes": _Identity(document.notes, document.faint_notes),
+            "notes": notes,
             "grid": document.grid,
+            "timing": document.timing,
         }
         differing = [name for name, value in state.items() if name not in self._seen or self._seen[name] != value]
         self._seen = state
@@ -134,6 +151,10 @@ class Session(QObject):
             self._reselect()
         for name in differing:
             getattr(self, f"{name}_changed").emit()
+        if dropped:
+            self.atoms_selected.emit()
+        if other_atoms:
+            self.other_atoms.emit()
         self._start_background_work()
         self.changed.emit()
 
@@ -143,35 +164,33 @@ class Session(QObject):
         self.select_notes(note for note in self.document.notes if (note.onset, note.pitch, note.track) in wanted)
 
     def _start_background_work(self) -> None:
-        document, evidence = self.document, self.document.evidence
-        if self.running or evidence is None:
+        document, longest = self.document, self.document.longest_passage
+        draft = next((passage for passage in document.passages if passage.is_draft), None)
+        if self.running:
             self.tasks.cancel("notes", "grid")
             self._refining = None
-        elif (draft := document.detect()).draft:
+        elif draft is not None:
             # Another sensitivity needs no new start: the slow part does not depend on it.
-            if self._refining != (wanted := (evidence, draft.settings.picker, draft.labels)):
+            if self._refining != (wanted := (draft.evidence, draft.settings.notes.picker, draft.sounding_labels)):
                 self._refining = wanted
-                find = partial(document.finder_settings.finder.find, evidence, draft.labels)
-                self.tasks.start(
-                    "notes", lambda: draft._replace(picked=find(), draft=False), self._refined, "Finding the notes"
-                )
-        elif document.grid is None and "grid" not in self.tasks:
-            estimate = partial(estimate_grid, evidence.spectrogram, document.notes)
-            self.tasks.start("grid", estimate, self._take_grid, failed=self._grid_failed)
+                self.tasks.start("notes", draft.with_notes, self._refined, "Finding the notes")
+        elif document.grid is None and "grid" not in self.tasks and longest and (result := longest.result):
+            estimate = partial(estimate_grid, result.spectrogram, document.notes_within(result.spectrogram.region))
+            done, failed = partial(self._take_grid, result), partial(self._grid_failed, result)
+            self.tasks.start("grid", estimate, done, failed=failed)
 
-    def _refined(self, detection: Detection) -> None:
-        wanted, self._refining = self._refining, None
+    def _refined(self, refined: Passage) -> None:
+        self._refining = None
         with self.changing() as document:
-            if isinstance(wanted, tuple) and wanted[0] is document.evidence:
-                document.detection = detection
+            document.take_notes_of(refined)
 
-    def _take_grid(self, grid: Grid) -> None:
+    def _take_grid(self, result: Snapshot, grid: Grid) -> None:
         with self.changing() as document:
-            document.estimated_grid = grid
+            document.take_estimated_grid(result, grid)
 
-    def _grid_failed(self, error: Exception) -> None:
+    def _grid_failed(self, result: Snapshot, error: Exception) -> None:
         self.report(error)
-        self._take_grid(Grid.steady(120, 0.0, self.document.source.duration))
+        self._take_grid(result, Grid.steady(120, 0.0, self.document.source.duration))
 
 
 class _Identity:

@@ -29,7 +29,7 @@ class Shell(QMainWindow):
         super().__init__()
         self.preferences, self.theme = Preferences(), Theme(self)
         self.theme.apply(dark=self.preferences.get("dark", True))
-        self.session = Session(self, self.preferences.settings)
+        self.session = Session(self)
         self.runs, self.playback = Runs(self.session), Playback(self.session, player)
         self.view = View(self.session, self.playback, self.theme)
         self.stage, self.banner, self.welcome = Stage(self.view, self.runs), Banner(self.theme), Welcome()
@@ -47,7 +47,8 @@ class Shell(QMainWindow):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.columns)
-        self.top_strip = column(self.banner, spacing=1)
+        self.recovery_banner = Banner(self.theme)  # its own, so that no other message takes the offer's place
+        self.top_strip = column(self.recovery_banner, self.banner, spacing=1)
         layout = column(self.top_strip, self._pages, spacing=0)
         layout.setStretch(1, 1)
         self.setCentralWidget(holding(layout))
@@ -60,10 +61,13 @@ class Shell(QMainWindow):
             panel.reading.connect(self.status.reading.setText)
         self._update_frame()
 
+    def add_above_sections(self, widget: QWidget) -> None:
+        self._section_column.insertWidget(0, widget)
+
     def add_section(self, title: str, content: QWidget, *extras: QWidget, expanded: bool = True) -> None:
         expanded = self.preferences.get(f"section/{title}", expanded)
         self.sections[title] = Section(self.theme, title, content, *extras, expanded=expanded)
-        self._section_column.insertWidget(len(self.sections) - 1, self.sections[title])
+        self._section_column.insertWidget(self._section_column.count() - 1, self.sections[title])
 
     def _update_frame(self) -> None:
         document, is_open = self.session.document, self.session.is_open

@@ -56,10 +56,12 @@ class StatusBar(QStatusBar):
 
     def _outcome(self) -> str:
         document, runs = self._session.document, self._runs
+        if document.result is None and document.passages:
+            return "To save memory, only the notes of this run were kept. Press Transcribe to see and adjust it again."
         if document.result is None:
             return "Press Transcribe to find the notes." if self._session.is_open else ""
         done = document.result.progress.iteration
-        if runs.replaying:
+        if runs.replaying and runs.history:
             return f"Replay: as it was at iteration {done} of {runs.history[-1].progress.iteration}"
         ending = f"stopped after {done} iterations" if runs.was_stopped or runs.runner else f"{done} iterations"
         took = "" if runs.seconds is None else f" in {runs.seconds:.1f} s"

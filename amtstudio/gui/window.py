@@ -4,13 +4,14 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
-from PySide6.QtWidgets import QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QLineEdit, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from amtstudio.audio.player import Player
 from amtstudio.gui.autosave import Autosave
 from amtstudio.gui.commands.exports import ExportCommands
 from amtstudio.gui.commands.files import FileCommands
 from amtstudio.gui.commands.help import HelpCommands
+from amtstudio.gui.commands.passages import PassageCommands
 from amtstudio.gui.commands.running import RunCommands
 from amtstudio.gui.commands.transport import TransportCommands
 from amtstudio.gui.commands.viewing import ViewCommands
@@ -20,6 +21,7 @@ from amtstudio.gui.key_routing import KeyRouting
 from amtstudio.gui.shell import Shell
 from amtstudio.gui.sidebar.beats import BeatSettings
 from amtstudio.gui.sidebar.export import ExportChoices
+from amtstudio.gui.sidebar.scope import SettingsScope
 from amtstudio.gui.sidebar.settings import MethodSettings, NoteSettingsForm
 from amtstudio.gui.sidebar.tracks import TrackList
 from amtstudio.gui.teaching.compare import ComparePage
@@ -40,6 +42,8 @@ class MainWindow(Shell):
         self.export_choices = ExportChoices(session, playback, self.preferences)
         self.beats = BeatSettings(session, playback, self.export_choices.on_grid)
         self.tracks = TrackList(session, playback, theme)
+        self.scope = SettingsScope(session, self.runs, self.preferences)
+        self.add_above_sections(self.scope)
         self.add_section("Notes", self.note_settings)
         self.add_section("Tracks", self.tracks, expanded=False)
         self.add_section("Method", self.method_settings, self.method_settings.reset)
@@ -50,13 +54,14 @@ class MainWindow(Shell):
         runs, stage, side, preferences = self.runs, self.stage, self.side, self.preferences
         self.files = FileCommands(self, session, runs, theme, preferences, self.banner, self.welcome)
         self.running = RunCommands(self, session, runs, theme, self.banner)
+        self.passages = PassageCommands(self, session, runs)
         self.transport = TransportCommands(self, self.view, preferences)
         self.editing = EditCommands(self, stage.roll)
         self.viewing = ViewCommands(self, stage, side, self.settings_column, preferences)
         self.help = HelpCommands(self, self.menuBar())
         self.roll_mouse = RollMouse(stage.roll, self.editing, self.beats)
         self.exports = ExportCommands(self, session, runs, theme, stage, self.export_choices)
-        self.autosave = Autosave(session, self.files)
+        self.autosave = Autosave(session, self.files, self.recovery_banner)
         self.dictionaries = DictionaryCommands(self, session)
         self.atoms = AtomsPage(stage, runs, side, self.running.go_on)
         self.explain = ExplainPage(stage, runs)
@@ -73,6 +78,9 @@ class MainWindow(Shell):
             panel.reading.connect(self.status.reading.setText)
         side.changed.connect(lambda: stage.widen_dictionary(side.page is self.atoms))
         self.files.opened.connect(stage.roll.plot.setFocus)
+        runs.starting.connect(self._leave_text_box)
+        session.leaving.connect(self._remember_settings)
+        stage.overview.plot.menu_providers.append(lambda at: self.passages.menu_at(at.x))
 
         self._make_menus()
         self._make_tool_bar()
@@ -102,7 +110,10 @@ class MainWindow(Shell):
                 files.save, files.save_as, None, exports.midi, other_exports, None, files.quit,
             ],
             "&Edit": self.editing.menu_entries,
-            "&Run": [running.transcribe, running.pause, running.step, running.stop, running.go_on],
+            "&Run": [
+                running.transcribe, running.pause, running.step, running.stop, running.go_on, None,
+                *self.passages.menu_entries,
+            ],
             "&Play": [
                 transport.play, transport.loop, None, transport.rewind, transport.back, transport.forward, None,
                 transport.region_start, transport.region_end, transport.no_region, None, self.compare.switch,
@@ -172,6 +183,15 @@ class MainWindow(Shell):
                 set_style_property(self.buttons[command], "primary", command is wanted)
                 set_icon(command, self.theme, name, on_accent=command is wanted and command.isEnabled())
 
+    def _leave_text_box(self) -> None:
+        """This takes up a value that is still being typed, and gives the keys back to the shortcuts."""
+        if isinstance(self.focusWidget(), QLineEdit | QAbstractSpinBox | QComboBox):
+            self.stage.roll.plot.setFocus()
+
+    def _remember_settings(self) -> None:
+        if self.lesson.lesson is None:  # a lesson's are not the user's
+            self.scope.remember()
+
     def _show_tracks_if_several(self) -> None:
         count = len(self.session.document.tracks)
         if (count > 1) != (self._track_count > 1):
@@ -198,7 +218,7 @@ class MainWindow(Shell):
         for title, section in self.sections.items():
             preferences.set(f"section/{title}", section.expanded)
         preferences.set("side_page", -1 if self.side.page is None else self.side.currentIndex())
-        preferences.settings = self.lesson.settings_before or self.session.document.settings
+        self._remember_settings()
         preferences.sync()
 
     def shut_down(self, *, keep_unsaved: bool = False) -> None:

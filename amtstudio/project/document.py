@@ -1,9 +1,10 @@
-"""The open document: a recording, a run on it, and the user's work on the result. It knows no Qt."""
+"""The open document: a recording, its transcribed passages, and the user's work on them. It knows no Qt."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
+from weakref import ref
 
 from amtstudio.atoms.dictionary import Dictionary
 from amtstudio.atoms.instruments import program_named
@@ -14,17 +15,15 @@ from amtstudio.methods.base import Method, Snapshot, Start
 from amtstudio.methods.run import evidence_of
 from amtstudio.methods.settings import Settings
 from amtstudio.notes.edits import Edits
-from amtstudio.notes.evidence import Evidence
-from amtstudio.notes.finding import NoteSettings
 from amtstudio.notes.pickers.base import Picked
-from amtstudio.project.history import History
+from amtstudio.project.atom_work import AtomWork
+from amtstudio.project.layers import joined_notes
+from amtstudio.project.passage import Passage
 from amtstudio.project.resume import continuation, kept_atoms
-from amtstudio.project.work import AtomWork, Work
+from amtstudio.project.transcript import Transcript
+from amtstudio.project.work import Work
 from amtstudio.rhythm.beats import estimate_grid
 from amtstudio.rhythm.grid import Grid
-
-# Audio whose length differs by more seconds than this is another recording.
-SAME_LENGTH = 0.25
 
 
 @dataclass(frozen=True)
@@ -36,27 +35,22 @@ class Source:
     channel: str = "both"
 
 
-class Detection(NamedTuple):
-    """Detected notes, and what they were detected under."""
+class Timing(NamedTuple):
+    """How the window times the notes that it exports."""
 
-    settings: NoteSettings
-    labels: tuple[Label, ...]
-    picked: Picked
-    draft: bool = False  # found by a quick stand-in for the chosen picker
+    on_grid: bool | None = None  # None until the user has chosen
+    quantise: str | None = None  # one of the grid's DIVISIONS
+    strength: float = 100.0  # per cent
 
 
-class Document:
+class Document(Transcript):
     def __init__(self, source: Source, settings: Settings, recording: Recording | None = None) -> None:
-        self.source, self.settings, self.recording = source, settings, recording
+        super().__init__(settings, source.duration)
+        self.source, self.recording = source, recording
         self.path: Path | None = None  # of the project file
-        self.region: Region | None = None  # to be transcribed; None for the whole
-        self.history = History(Work())
-        self.result: Snapshot | None = None
-        self.evidence: Evidence | None = None
-        self.result_settings = settings  # those of the run that made `result`; `settings` are for the next
-        self.detection: Detection | None = None
-        self.estimated_grid: Grid | None = None
+        self.timing = Timing()
         self.accepts_drafts = False  # the window does, and has the slow picker run in the background
+        self._joined: tuple[list[Picked], Picked] = [], Picked([], [])
         self._shown: tuple[Picked, Edits, Picked] | None = None
         self._saved: tuple[object, ...] | None = None
 
@@ -65,17 +59,17 @@ class Document:
         return cls(Source(recording.path, recording.duration, recording.channel), settings or Settings(), recording)
 
     @property
-    def work(self) -> Work:
-        return self.history.state
-
-    @property
     def title(self) -> str:
         path = self.path or self.source.path
         return path.name if path else "Untitled"
 
     def fingerprint(self) -> tuple[object, ...]:
-        """Equal for two moments between which nothing that is saved has changed."""
-        return self.work, self.result, self.settings, self.region, self.source
+        """Equal for two moments between which nothing that is saved has changed. It keeps no result alive."""
+        passages = [
+            (each.region, each.settings, each.atoms, each.kept_tracks, each.result and ref(each.result))
+            for each in self.passages
+        ]
+        return passages, replace(self.work, passages=()), self.settings, self.region, self.source, self.timing
 
     def mark_saved(self, fingerprint: tuple[object, ...] | None = None) -> None:
         self._saved = fingerprint or self.fingerprint()
@@ -83,56 +77,58 @@ class Document:
     def mark_unsaved(self) -> None:
         self._saved = ()
 
-    def use_recording(self, recording: Recording) -> None:
-        """The same recording, found again or read from another channel."""
-        self.recording, self.source = (recording, Source(recording.path, self.source.duration, recording.channel))
-        if self.evidence is not None and self.evidence.recording is None:
-            self.evidence.recording = recording
-
-    @property
-    def is_stale(self) -> bool:
-        """Whether the settings, or a wider region, ask for another run than the one that is shown."""
-        if self.result is None or self.settings.method != self.result_settings.method:
-            return True
-        wanted, done = self.region or Region(0.0, self.source.duration), self.result.spectrogram.region
-        return wanted.start < done.start or wanted.end > done.end + SAME_LENGTH
-
     @property
     def modified(self) -> bool:
         """Whether closing would lose work. A transcription that nobody has touched or saved is not work."""
-        return self.work != Work() if self._saved is None else self._saved != self.fingerprint()
+        return not self.work.is_untouched if self._saved is None else self._saved != self.fingerprint()
 
-    # The run
+    def use_recording(self, recording: Recording) -> None:
+        """The same recording, found again or read from another channel."""
+        self.recording, self.source = (recording, Source(recording.path, self.source.duration, recording.channel))
+        for work in self.history.states:
+            for passage in work.passages:
+                if passage.evidence is not None and passage.evidence.recording is None:
+                    passage.evidence.recording = recording
 
-    def begin_run(self, settings: Settings) -> None:
-        """A new run makes new atoms, so what was said of the old ones goes. Edits to notes stay."""
-        self.history.rewrite(lambda work: replace(work, atoms=AtomWork()))
-        self.result_settings = settings
-        self.result = self.evidence = self.detection = self.estimated_grid = None
+    @property
+    def finder_settings(self) -> Settings:
+        return self.result_settings
+
+    # Runs
+
+    def show(self, snapshot: Snapshot) -> None:
+        """Take the result of a run with the present settings. The run must not change it again."""
+        passage = Passage(snapshot.spectrogram.region, self.settings)
+        self.add_passage(passage.with_result(snapshot, evidence_of(snapshot, self.recording)))
 
     def begin_continuation(self, method: Method) -> Start:
+        """One undo step, in which the chosen passage's result becomes the start of the continued run."""
         assert self.result is not None
-        start, work = continuation(self.result, self.work.atoms), self.work.atoms
-        places = {atom: place for place, atom in enumerate(kept_atoms(self.result, work))}
-        self.history.rewrite(lambda each: replace(each, atoms=each.atoms.renumbered(places, work.reseeded)))
-        self.show(replace(self.result, dictionary=start.dictionary, activations=start.activations).kept())
-        self.result_settings = replace(self.result_settings, method=method)
+        start, atoms = continuation(self.result, self.atoms), self.atoms
+        places = {atom: place for place, atom in enumerate(kept_atoms(self.result, atoms))}
+        result = replace(self.result, dictionary=start.dictionary, activations=start.activations).kept()
+        evidence, atoms = evidence_of(result, self.recording), atoms.renumbered(places, atoms.reseeded)
+
+        def continued(passage: Passage) -> Passage:
+            settings = replace(passage.settings, method=method)
+            return replace(passage.with_result(result, evidence), settings=settings, atom_work=atoms)
+
+        self.commit("Continue the run", self.work.with_each_of(self.result, continued))
         return start
 
-    def show(self, snapshot: Snapshot, evidence: Evidence | None = None) -> None:
-        """Take a snapshot that its run will not change again."""
-        self.result, self.detection = snapshot, None
-        self.evidence = evidence or evidence_of(snapshot, self.recording)
+    # The atoms of the chosen passage
 
-    # Atoms
+    @property
+    def atoms(self) -> AtomWork:
+        return passage.atoms if (passage := self.passage) else AtomWork()
 
     @property
     def labels(self) -> tuple[Label, ...]:
-        return () if self.result is None else self.work.atoms.applied(self.result.dictionary.labels)
+        return passage.labels if (passage := self.passage) else ()
 
     @property
     def sounding_labels(self) -> tuple[Label, ...]:
-        return () if self.result is None else self.work.atoms.sounding(self.result.dictionary.labels)
+        return passage.sounding_labels if (passage := self.passage) else ()
 
     def labelled_dictionary(self) -> Dictionary:
         assert self.result is not None
@@ -146,35 +142,42 @@ class Document:
                 old, new = ((each.pitch or 0, each.drum is not None) for each in (before[atom], label))
                 moves[old] = moves.get(old, set()) | ({new} - {old})
         mine = {atom: replace(label, origin=Origin.USER) for atom, label in labels.items()}
-        work = self.work.with_atoms(labels={**self.work.atoms.labels, **mine})
-        edits = work.edits.following(moves, self.notes) if work.edits.removed else work.edits
-        self.history.push(name, replace(work, edits=edits), gesture)
+        edits = self.work.edits.following(moves, self.notes) if self.work.edits.removed else self.work.edits
+        self.commit(name, replace(self._with_atoms(labels={**self.atoms.labels, **mine}), edits=edits), gesture)
 
     def mark_atoms(self, mark: str, atoms: Iterable[int], on: bool, name: str) -> None:
         """`mark` is one of AtomWork's sets."""
-        marked: frozenset[int] = getattr(self.work.atoms, mark)
-        self.history.push(name, self.work.with_atoms(**{mark: marked.union(atoms) if on else marked.difference(atoms)}))
+        marked: frozenset[int] = getattr(self.atoms, mark)
+        self.commit(name, self._with_atoms(**{mark: marked.union(atoms) if on else marked.difference(atoms)}))
+
+    def _with_atoms(self, **changes: object) -> Work:
+        atoms = replace(self.atoms, **changes)  # type: ignore[arg-type]
+        if self.result is None or atoms == self.atoms:
+            return self.work
+        return self.work.with_each_of(self.result, lambda passage: replace(passage, atom_work=atoms))
 
     # Notes
 
-    @property
-    def finder_settings(self) -> Settings:
-        return replace(self.result_settings, notes=self.settings.notes)
+    def detect(self, *, final: bool = False) -> Picked:
+        """The notes before the user's edits. `final` refuses drafts, and so may take some time."""
+        work = self.work.with_each(lambda passage: passage.with_notes(hurry=self.accepts_drafts and not final))
+        if work is not self.work:
+            self.history.amend(work)
+        parts = [passage.picked for passage in work.passages]
+        if list(map(id, parts)) != list(map(id, self._joined[0])):
+            self._joined = parts, joined_notes(work.passages)
+        return self._joined[1]
 
-    def detect(self, *, final: bool = False) -> Detection:
-        """The notes before the user's edits. `final` refuses a draft, and so may take some time."""
-        settings, labels, known = self.settings.notes, self.sounding_labels, self.detection
-        if self.evidence is None:
-            return Detection(settings, labels, Picked([], []))
-        current = known is not None and (known.settings, known.labels) == (settings, labels)
-        if known is not None and current and not known.draft:
-            return known
-        finder = self.finder_settings.finder
-        if known is not None and current and not (final or finder.is_ready(self.evidence, labels)):
-            return known
-        draft = self.accepts_drafts and not final and not finder.is_ready(self.evidence, labels)
-        self.detection = Detection(settings, labels, finder.find(self.evidence, labels, draft=draft), draft)
-        return self.detection
+    def take_notes_of(self, refined: Passage) -> None:
+        """Notes that were found on another thread, if their passage is still as it was."""
+        self.history.amend(
+            self.work.with_each(lambda each: replace(each, detected=refined.detected) if each == refined else each)
+        )
+
+    @property
+    def has_drafts(self) -> bool:
+        self.detect()
+        return any(passage.is_draft for passage in self.passages)
 
     @property
     def notes(self) -> list[Note]:
@@ -185,7 +188,7 @@ class Document:
         return self._edited().faint
 
     def _edited(self) -> Picked:
-        picked, edits = self.detect().picked, self.work.edits
+        picked, edits = self.detect(), self.work.edits
         if self._shown is None or self._shown[0] is not picked or self._shown[1] is not edits:
             self._shown = picked, edits, Picked(edits.applied(picked.notes), edits.surviving(picked.faint))
         return self._shown[2]
@@ -193,32 +196,40 @@ class Document:
     def edit_notes(
         self, name: str, remove: Iterable[Note] = (), add: Iterable[Note] = (), gesture: object = None
     ) -> None:
-        self.history.push(name, replace(self.work, edits=self.work.edits.changed(remove, add)), gesture)
+        self.commit(name, replace(self.work, edits=self.work.edits.changed(remove, add)), gesture)
 
     @property
     def tracks(self) -> list[Track]:
-        """Those that the atoms' labels name, then any that only the user's own notes are on."""
-        programs = {**dict(self.result.tracks if self.result else ()), **self.work.programs}
-        named = [label.track_name for label in self.labels if label.pitch is not None]
-        return [
-            Track(name, programs.get(name, program_named(name)))
-            for name in dict.fromkeys([*named, *self.work.edits.tracks])
-        ]
+        """Those of the passages, then any that only the user's own notes are on."""
+        self.detect()
+        programs: dict[str, int] = {}
+        own = (Track(name, program_named(name)) for name in self.work.edits.tracks)
+        for name, program in (*(track for passage in self.passages for track in passage.tracks), *own):
+            programs.setdefault(name, self.work.programs.get(name, program))
+        return [Track(*pair) for pair in programs.items()]
 
     def rename_track(self, old: str, new: str) -> None:
-        atoms = {
-            atom: label for atom, label in enumerate(self.labels) if label.pitch is not None and label.track_name == old
-        }
-        labels = {atom: replace(label, track=new) for atom, label in atoms.items()}
-        added = frozenset(note._replace(track=new) if note.track == old else note for note in self.work.edits.added)
-        work = self.work.with_atoms(labels={**self.work.atoms.labels, **labels})
-        programs = {**work.programs, new: dict(self.tracks).get(new, dict(self.tracks)[old])}
-        self.history.push("Rename a track", replace(work, edits=replace(work.edits, added=added), programs=programs))
+        tracks, work = dict(self.tracks), self.work.with_each(lambda passage: passage.with_track_renamed(old, new))
+        added = frozenset(note._replace(track=new) if note.track == old else note for note in work.edits.added)
+        programs = {**work.programs, new: tracks.get(new, tracks[old])}
+        self.commit("Rename a track", replace(work, edits=replace(work.edits, added=added), programs=programs))
 
     def set_program(self, track: str, program: int) -> None:
-        self.history.push("Change instrument", replace(self.work, programs={**self.work.programs, track: program}))
+        self.commit("Change instrument", replace(self.work, programs={**self.work.programs, track: program}))
 
     # The grid
+
+    @property
+    def longest_passage(self) -> Passage | None:
+        """The beats are estimated on its result, so that a run on a short region leaves them alone."""
+        return max(self.passages, key=lambda passage: passage.region.end - passage.region.start, default=None)
+
+    @property
+    def estimated_grid(self) -> Grid | None:
+        return passage.estimated_grid if (passage := self.longest_passage) else None
+
+    def take_estimated_grid(self, result: Snapshot, grid: Grid) -> None:
+        self.history.rewrite(lambda work: work.with_each_of(result, lambda each: replace(each, estimated_grid=grid)))
 
     @property
     def grid(self) -> Grid | None:
@@ -227,10 +238,15 @@ class Document:
     def ensure_grid(self) -> Grid:
         if (grid := self.grid) is not None:
             return grid
-        if self.result is None:
+        if (passage := self.longest_passage) is None or passage.result is None:
             return Grid.steady(120, 0.0, self.source.duration)
-        self.estimated_grid = estimate_grid(self.result.spectrogram, self.notes)
-        return self.estimated_grid
+        grid = estimate_grid(passage.result.spectrogram, self.notes_within(passage.result.spectrogram.region))
+        self.take_estimated_grid(passage.result, grid)
+        return grid
+
+    def notes_within(self, region: Region) -> list[Note]:
+        notes = self.notes
+        return notes if len(self.passages) == 1 else [n for n in notes if region.start <= n.onset < region.end]
 
     def set_grid(self, name: str, grid: Grid | None, gesture: object = None) -> None:
-        self.history.push(name, replace(self.work, grid=grid), gesture)
+        self.commit(name, replace(self.work, grid=grid), gesture)

@@ -1,34 +1,52 @@
 """The `.amtproj` format (docs/formats.md)."""
 
-import os
-from collections.abc import Iterable
-from dataclasses import dataclass
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
-from amtstudio.atoms.dictionary_file import checked, decode_dictionary, encode_dictionary
 from amtstudio.atoms.labels import Label
-from amtstudio.audio.decode import CHANNELS, MAX_HOURS, load_audio
+from amtstudio.audio.decode import CHANNELS, load_audio
 from amtstudio.audio.recording import Recording
 from amtstudio.core.archive import ArchiveFormat, Arrays
 from amtstudio.core.errors import FileError
 from amtstudio.core.files import same_file
-from amtstudio.core.note import Note, Region, Track
-from amtstudio.factorise.loop import Progress, Step
+from amtstudio.core.note import Region
 from amtstudio.methods.base import Snapshot
+from amtstudio.methods.run import evidence_of
 from amtstudio.methods.settings import Settings
 from amtstudio.notes.edits import Edits
+from amtstudio.notes.evidence import Evidence
 from amtstudio.notes.pickers.base import Picked
-from amtstudio.project.document import SAME_LENGTH, Detection, Document, Source
+from amtstudio.project.atom_work import AtomWork
+from amtstudio.project.document import Document, Source, Timing
 from amtstudio.project.history import History
-from amtstudio.project.work import AtomWork, Work
-from amtstudio.rhythm.grid import Grid
-from amtstudio.spectra.spectrogram import Spectrogram
+from amtstudio.project.migration import migrated
+from amtstudio.project.passage import Detection, Passage
+from amtstudio.project.places import decode_place, encode_place
+from amtstudio.project.saved_result import decode_result, encode_result
+from amtstudio.project.saved_values import (
+    LATEST_TIME,
+    checked_label,
+    decode_grid,
+    decode_notes,
+    decode_region,
+    decode_settings,
+    decode_tracks,
+    encode_notes,
+    encode_settings,
+    number,
+    whole,
+)
+from amtstudio.project.transcript import SAME_LENGTH
+from amtstudio.project.work import Work
+from amtstudio.rhythm.grid import DIVISIONS
 
 SUFFIX = ".amtproj"
-FORMAT = ArchiveFormat("project", version=1, max_bytes=2048 * 2**20)
+FORMAT = ArchiveFormat("project", version=2, max_bytes=2048 * 2**20)
 _MARKS = ("locked", "muted", "deleted", "reseeded")
-_LATEST_TIME = 2 * MAX_HOURS * 3600
+_MAX_PASSAGES = 1000
+
+_Run = tuple[Snapshot, Evidence, AtomWork]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,45 +56,36 @@ class ProjectContent:
     source: Source
     settings: Settings
     region: Region | None
+    timing: Timing
     work: Work
-    result: Snapshot | None
-    result_settings: Settings
-    detected: Picked | None
-    estimated_grid: Grid | None
 
     @classmethod
     def of(cls, document: Document) -> "ProjectContent":
-        detection = document.detect()
-        return cls(
-            document.source,
-            document.settings,
-            document.region,
-            document.work,
-            document.result,
-            document.result_settings,
-            None if detection.draft else detection.picked,
-            document.estimated_grid,
-        )
+        document.detect()
+        return cls(document.source, document.settings, document.region, document.timing, document.work)
 
     def write(self, path: Path) -> None:
         if self.source.path is not None and same_file(path, self.source.path):
             raise FileError(f"Cannot write {path}: it is the recording itself.")
-        manifest: dict[str, Any] = {
-            "audio": _encode_source(self.source, path),
-            "settings": self.settings.to_json(),
-            "region": self.region,
-            "work": _encode_work(self.work),
-            "estimated_grid": self.estimated_grid and self.estimated_grid.to_json(),
-            "result": None,
-        }
+        passages = self.work.passages
+        if len(passages) > _MAX_PASSAGES:
+            raise FileError(f"Cannot write {path}: a project may have {_MAX_PASSAGES} passages at most.")
+        runs = {passage.result: passage.atoms for passage in passages if passage.result is not None}
+        results: list[dict[str, Any]] = []
         arrays: Arrays = {}
-        if self.result is not None:
-            manifest["result"], arrays = _encode_result(self.result)
-            manifest["result"] |= {
-                "settings": self.result_settings.to_json(),
-                "detected": self.detected
-                and {name: _encode_notes(notes) for name, notes in self.detected._asdict().items()},
-            }
+        for index, (result, atoms) in enumerate(runs.items()):
+            saved, own_arrays = encode_result(result)
+            results.append({**saved, "atoms": _encode_atoms(atoms)})
+            arrays = {**arrays, **{f"{index}/{name}": array for name, array in own_arrays.items()}}
+        manifest = {
+            "audio": _encode_source(self.source, path),
+            "settings": encode_settings(self.settings, path),
+            "region": self.region,
+            "timing": self.timing._asdict(),
+            "results": results,
+            "passages": [_encode_passage(passage, list(runs), path) for passage in passages],
+            "work": _encode_work(self.work),
+        }
         FORMAT.write(path, manifest, arrays)
 
 
@@ -96,19 +105,16 @@ def is_project(path: Path) -> bool:
 
 def load_project(path: Path) -> Document:
     """The document without its audio."""
-    with FORMAT.read(path) as (manifest, arrays):
-        document = Document(_decode_source(manifest["audio"], path), Settings.from_json(manifest["settings"]))
-        document.region = manifest["region"] and _decode_region(manifest["region"])
-        document.estimated_grid = manifest["estimated_grid"] and Grid.from_json(manifest["estimated_grid"])
-        result = manifest["result"]
-        if result is not None:
-            document.result_settings = Settings.from_json(result["settings"])
-            document.show(_decode_result(result, arrays))
-        document.history = History(_decode_work(manifest["work"], len(document.labels)))
-        if result is not None and result["detected"] is not None:
-            # The notes open as they were saved, even if this release's picker would find others.
-            picked = Picked(*(_decode_notes(result["detected"][name]) for name in Picked._fields))
-            document.detection = Detection(document.settings.notes, document.sounding_labels, picked)
+    with FORMAT.read(path) as saved:
+        manifest, arrays = migrated(*saved)
+        source = _decode_source(manifest["audio"], path)
+        document = Document(source, decode_settings(manifest["settings"], path))
+        document.region = None if manifest["region"] is None else decode_region(manifest["region"])
+        document.timing = _decode_timing(manifest["timing"])
+        whole(len(manifest["passages"]), _MAX_PASSAGES + 1)
+        runs = [_decode_run(result, f"{index}/", arrays) for index, result in enumerate(manifest["results"])]
+        passages = tuple(_decode_passage(each, runs, path, source.duration) for each in manifest["passages"])
+        document.history = History(_decode_work(manifest["work"], passages, source.duration))
     document.path = path
     document.mark_saved()
     return document
@@ -124,125 +130,80 @@ def read_audio_of(source: Source, path: Path) -> Recording:
 
 
 def _encode_source(source: Source, project: Path) -> dict[str, Any]:
-    absolute = relative = None
-    if source.path is not None:
-        absolute = str(source.path.absolute())
-        try:
-            relative = Path(os.path.relpath(absolute, project.absolute().parent)).as_posix()
-        except ValueError:  # on another drive
-            relative = source.path.name
-    return {"path": absolute, "relative_path": relative, "duration": source.duration, "channel": source.channel}
+    place = {"path": None, "relative_path": None} if source.path is None else encode_place(source.path, project)
+    return {**place, "duration": source.duration, "channel": source.channel}
 
 
 def _decode_source(saved: dict[str, Any], project: Path) -> Source:
-    """The audio is looked for at its old place relative to the project, beside it, then where it was."""
-    duration = float(saved["duration"])
-    if not 0 < duration <= _LATEST_TIME or saved["channel"] not in CHANNELS:
+    duration = number(saved["duration"], 0, LATEST_TIME)
+    if not duration or saved["channel"] not in CHANNELS:
         raise ValueError("bad audio")
-    if saved["relative_path"] is None:
-        return Source(None, duration, saved["channel"])
-    folder, relative = project.absolute().parent, PurePosixPath(saved["relative_path"])
-    places = [folder / relative, folder / relative.name, Path(saved["path"] or folder / relative)]
-    # Opening a project must never reach out to a network share that its author named.
-    places = [
-        place
-        for place in places
-        if not PureWindowsPath(place).drive.startswith("\\\\") or place.anchor == folder.anchor
-    ]
-    found = next((place for place in places if os.path.isfile(place)), places[-1])  # noqa: PTH113 (never raises)
-    return Source(Path(os.path.normpath(found)), duration, saved["channel"])
+    return Source(None if saved["relative_path"] is None else decode_place(saved, project), duration, saved["channel"])
+
+
+def _decode_timing(saved: dict[str, Any]) -> Timing:
+    on_grid, quantise = saved["on_grid"], saved["quantise"]
+    if not isinstance(on_grid, bool | None) or quantise not in (None, *DIVISIONS):
+        raise ValueError("bad timing")
+    return Timing(on_grid, quantise, number(saved["strength"], 0, 100))
+
+
+def _encode_atoms(atoms: AtomWork) -> dict[str, Any]:
+    labels = [[atom, label.to_json()] for atom, label in sorted(atoms.labels.items())]
+    return {"labels": labels, **{mark: sorted(getattr(atoms, mark)) for mark in _MARKS}}
+
+
+def _decode_run(saved: dict[str, Any], prefix: str, arrays: Arrays) -> _Run:
+    own = {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
+    result, atoms = decode_result(saved, own), saved["atoms"]
+    size = len(result.dictionary)
+    labels = {whole(atom, size): checked_label(Label.from_json(label)) for atom, label in atoms["labels"]}
+    marks = {mark: frozenset(whole(atom, size) for atom in atoms[mark]) for mark in _MARKS}
+    return result, evidence_of(result, None), AtomWork(size, labels, **marks)
+
+
+def _encode_passage(passage: Passage, results: list[Snapshot], project: Path) -> dict[str, Any]:
+    picked = None if passage.detected is None or passage.is_draft else passage.picked
+    return {
+        "region": passage.region,
+        "settings": encode_settings(passage.settings, project),
+        "result": None if passage.result is None else results.index(passage.result),
+        "tracks": passage.kept_tracks,
+        "detected": picked and {name: encode_notes(notes) for name, notes in picked._asdict().items()},
+        "estimated_grid": passage.estimated_grid and passage.estimated_grid.to_json(),
+    }
+
+
+def _decode_passage(saved: dict[str, Any], runs: list[_Run], project: Path, duration: float) -> Passage:
+    passage = Passage(
+        decode_region(saved["region"]),
+        decode_settings(saved["settings"], project),
+        kept_tracks=decode_tracks(saved["tracks"]),
+        estimated_grid=decode_grid(saved["estimated_grid"], duration),
+    )
+    if saved["result"] is not None:
+        result, evidence, atoms = runs[whole(saved["result"], len(runs))]
+        passage = replace(passage.with_result(result, evidence), atom_work=atoms)
+        if saved["detected"] is None:
+            return passage
+    # The notes open as they were saved, even if this release's picker would find others.
+    picked = Picked(*(decode_notes(saved["detected"][name]) for name in Picked._fields))
+    picked.notes.sort()
+    if passage.result is None and not {note.track for note in picked.notes} <= dict(passage.kept_tracks).keys():
+        raise ValueError("a note on no track")
+    return replace(passage, detected=Detection(passage.settings.notes, passage.sounding_labels, picked))
 
 
 def _encode_work(work: Work) -> dict[str, Any]:
     return {
-        "labels": [[atom, label.to_json()] for atom, label in sorted(work.atoms.labels.items())],
-        **{mark: sorted(getattr(work.atoms, mark)) for mark in _MARKS},
-        "removed": _encode_notes(sorted(work.edits.removed)),
-        "added": _encode_notes(sorted(work.edits.added)),
+        "removed": encode_notes(sorted(work.edits.removed)),
+        "added": encode_notes(sorted(work.edits.added)),
         "programs": dict(work.programs),
         "grid": work.grid and work.grid.to_json(),
     }
 
 
-def _decode_work(saved: dict[str, Any], atoms: int) -> Work:
-    labels = {_whole(atom, atoms): Label.from_json(label) for atom, label in saved["labels"]}
-    marks = {mark: frozenset(_whole(atom, atoms) for atom in saved[mark]) for mark in _MARKS}
-    edits = Edits(frozenset(_decode_notes(saved["removed"])), frozenset(_decode_notes(saved["added"])))
-    programs = {name: _whole(program, 128) for name, program in saved["programs"].items()}
-    return Work(AtomWork(labels, **marks), edits, programs, saved["grid"] and Grid.from_json(saved["grid"]))
-
-
-def _encode_result(result: Snapshot) -> tuple[dict[str, Any], Arrays]:
-    manifest, arrays = encode_dictionary(result.dictionary)
-    spectrogram = result.spectrogram
-    manifest |= {
-        "region": spectrogram.region,
-        "silent": spectrogram.silent,
-        "steps": result.progress.steps,
-        "tracks": result.tracks,
-    }
-    weights = {} if result.weights is None else {"weights": result.weights}
-    return manifest, {
-        **arrays,
-        **weights,
-        "activations": result.activations,
-        "spectrogram": spectrogram.values,
-        "spectrogram_scale": spectrogram.scale,
-    }
-
-
-def _decode_result(saved: dict[str, Any], arrays: Arrays) -> Snapshot:
-    dictionary, region = decode_dictionary(saved, arrays), _decode_region(saved["region"])
-    transform = dictionary.transform
-    frames = transform.frame_count(region.end - region.start)
-    values = checked(arrays["spectrogram"], (transform.bins, frames), positive=True)
-    scale = checked(arrays["spectrogram_scale"], (transform.bins,), positive=True)
-    steps = tuple(
-        Step(float(fit), float(penalty), str(phase), bool(learning)) for fit, penalty, phase, learning in saved["steps"]
-    )
-    tracks = tuple(Track(str(name), _whole(program, 128)) for name, program in saved["tracks"])
-    weights = checked(arrays["weights"], (len(arrays["weights"]), len(tracks))) if "weights" in arrays else None
-    return Snapshot(
-        Spectrogram(values, transform, scale, region, bool(saved["silent"])),
-        dictionary,
-        checked(arrays["activations"], (len(dictionary), frames)),
-        Progress(steps, len(steps)),
-        tracks,
-        weights,
-    )
-
-
-def _decode_region(saved: list[float]) -> Region:
-    region = Region(*map(float, saved))
-    if not 0 <= region.start < region.end <= _LATEST_TIME:
-        raise ValueError("bad region")
-    return region
-
-
-def _encode_notes(notes: Iterable[Note]) -> list[tuple[Any, ...]]:
-    return [note[:7] for note in notes]
-
-
-def _decode_notes(saved: Iterable[list[Any]]) -> list[Note]:
-    notes = []
-    for onset, offset, pitch, velocity, track, drum, confidence in saved:
-        if not (0 <= onset <= offset <= _LATEST_TIME and velocity >= 1 and 0 <= confidence <= 1):
-            raise ValueError("bad note")
-        notes.append(
-            Note(
-                float(onset),
-                float(offset),
-                _whole(pitch, 128),
-                _whole(velocity, 128),
-                str(track),
-                bool(drum),
-                float(confidence),
-            )
-        )
-    return notes
-
-
-def _whole(value: object, limit: int) -> int:
-    if type(value) is not int or not 0 <= value < limit:
-        raise ValueError("out of range")
-    return value
+def _decode_work(saved: dict[str, Any], passages: tuple[Passage, ...], duration: float) -> Work:
+    edits = Edits(frozenset(decode_notes(saved["removed"])), frozenset(decode_notes(saved["added"])))
+    programs = {name: whole(program, 128) for name, program in saved["programs"].items()}
+    return Work(passages, edits, programs, decode_grid(saved["grid"], duration))

@@ -11,12 +11,17 @@ MAX_STEPS = 500
 class History(Generic[State]):
     def __init__(self, state: State) -> None:
         self._steps = [("", state)]
+        self.changes = 0  # how often a step was made
         self._now = 0
         self._gesture: object = None
 
     @property
     def state(self) -> State:
         return self._steps[self._now][1]
+
+    @property
+    def states(self) -> list[State]:
+        return [state for _, state in self._steps]
 
     @property
     def undo_name(self) -> str | None:
@@ -31,8 +36,20 @@ class History(Generic[State]):
         if state == self.state:
             return
         continued = gesture is not None and gesture == self._gesture
-        self._steps = [*self._steps[: self._now + (not continued)][-MAX_STEPS:], (name, state)]
-        self._now, self._gesture = len(self._steps) - 1, gesture
+        steps = self._steps[: self._now + (not continued)][-MAX_STEPS:]
+        if state == steps[-1][1]:  # the gesture is back where it began
+            self._steps, self._gesture = steps, None
+        else:
+            self._steps, self._gesture = [*steps, (name, state)], gesture
+        self._now, self.changes = len(self._steps) - 1, self.changes + 1
+
+    def end_gesture(self) -> None:
+        self._gesture = None
+
+    def amend(self, state: State) -> None:
+        """Put an equal state in place of the present one."""
+        now = self._now
+        self._steps = [*self._steps[:now], (self._steps[now][0], state), *self._steps[now + 1 :]]
 
     def undo(self) -> None:
         self._now, self._gesture = max(self._now - 1, 0), None
@@ -41,13 +58,17 @@ class History(Generic[State]):
         self._now, self._gesture = min(self._now + 1, len(self._steps) - 1), None
 
     def rewrite(self, change: Callable[[State], State]) -> None:
-        """Change every state, and drop the steps that then change nothing."""
+        """Change every state, the newest first, and drop the steps that then change nothing."""
+        changed = [(name, change(state)) for name, state in reversed(self._steps)][::-1]
+        if all(new is old for (_, new), (_, old) in zip(changed, self._steps, strict=True)):
+            return
         steps: list[tuple[str, State]] = []
         now = 0
-        for index, (name, state) in enumerate(self._steps):
-            state = change(state)
+        for index, (name, state) in enumerate(changed):
             if not steps or state != steps[-1][1]:
                 steps.append((name, state))
+            elif index == self._now:
+                self._gesture = None
             if index == self._now:
                 now = len(steps) - 1
-        self._steps, self._now, self._gesture = steps, now, None
+        self._steps, self._now = steps, now

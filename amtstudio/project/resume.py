@@ -8,7 +8,7 @@ from amtstudio.atoms.labels import Label, Origin
 from amtstudio.core.arrays import Floats
 from amtstudio.core.errors import SettingError
 from amtstudio.methods.base import Snapshot, Start
-from amtstudio.project.work import AtomWork
+from amtstudio.project.atom_work import AtomWork
 
 _SAMPLE_FRAMES = 2000
 

@@ -1,51 +1,49 @@
-"""Everything that the user has decided, as one immutable value. An undo step swaps it for another."""
+"""Everything that makes the notes what they are, as one immutable value. An undo step swaps it for another."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from amtstudio.atoms.labels import Label, Origin
+from amtstudio.core.note import Region
+from amtstudio.methods.base import Snapshot
 from amtstudio.notes.edits import Edits
+from amtstudio.project.layers import showing, stacked
+from amtstudio.project.passage import Passage
 from amtstudio.rhythm.grid import Grid
 
-_SILENT = Label(origin=Origin.USER)
-
-
-@dataclass(frozen=True)
-class AtomWork:
-    """Atoms are known by their place in the current dictionary."""
-
-    labels: Mapping[int, Label] = field(default_factory=dict)
-    locked: frozenset[int] = frozenset()
-    muted: frozenset[int] = frozenset()
-    deleted: frozenset[int] = frozenset()  # silent now, and gone once the run is continued
-    reseeded: frozenset[int] = frozenset()  # to start afresh when the run is continued
-
-    def applied(self, own: Sequence[Label]) -> tuple[Label, ...]:
-        """Each atom's label: the user's where there is one."""
-        return tuple(self.labels.get(atom, label) for atom, label in enumerate(own)) if self.labels else tuple(own)
-
-    def sounding(self, own: Sequence[Label]) -> tuple[Label, ...]:
-        """`applied`, with muted and deleted atoms standing for nothing."""
-        silent, labels = self.muted | self.deleted, self.applied(own)
-        return tuple(_SILENT if atom in silent else label for atom, label in enumerate(labels)) if silent else labels
-
-    def renumbered(self, places: Mapping[int, int], fresh: frozenset[int]) -> "AtomWork":
-        """For a continued run, in which the atoms have new `places` and the `fresh` ones a new shape."""
-        kept = {old: new for old, new in places.items() if old not in fresh}
-        return AtomWork(
-            {kept[atom]: label for atom, label in self.labels.items() if atom in kept},
-            frozenset(kept[atom] for atom in self.locked if atom in kept),
-            frozenset(kept[atom] for atom in self.muted if atom in kept),
-        )
+Change = Callable[[Passage], Passage]
 
 
 @dataclass(frozen=True)
 class Work:
-    atoms: AtomWork = field(default_factory=AtomWork)
+    passages: tuple[Passage, ...] = ()  # where they overlap, the later one counts
     edits: Edits = field(default_factory=Edits)
     programs: Mapping[str, int] = field(default_factory=dict)  # the General MIDI program chosen for a track
     grid: Grid | None = None  # None leaves the estimated one
 
-    def with_atoms(self, **changes: object) -> Self:
-        return replace(self, atoms=replace(self.atoms, **changes))  # type: ignore[arg-type]
+    @property
+    def is_untouched(self) -> bool:
+        """Whether one run would make all of it again."""
+        plain = len(self.passages) <= 1 and all(passage.atoms.is_empty for passage in self.passages)
+        return plain and self == Work(self.passages)
+
+    def with_passage(self, passage: Passage) -> Self:
+        return replace(self, passages=stacked([*self.passages, passage]))
+
+    def with_each(self, change: Change) -> Self:
+        """With every passage changed. If none is, this is the very same object."""
+        passages = tuple(map(change, self.passages))
+        same = all(new is old for new, old in zip(passages, self.passages, strict=True))
+        return self if same else replace(self, passages=passages)
+
+    def with_each_of(self, result: Snapshot, change: Change) -> Self:
+        """With the passages that share a result changed."""
+        return self.with_each(lambda passage: change(passage) if passage.result is result else passage)
+
+    def with_region_changed(self, region: Region, change: Change) -> Self:
+        """With a change to what shows in a region. Part of a passage that it alters becomes a passage of its own."""
+        work = self
+        for part, passage in showing(self.passages, region):
+            if (changed := change(passage)) != passage:
+                work = work.with_passage(replace(changed, region=part))
+        return work

@@ -193,14 +193,20 @@ def test_work_is_offered_back_after_a_kill_but_not_while_its_window_lives(user, 
         try:
             assert process.stdout.readline() == "autosaved\n"
             user.window.autosave.offer_recovery()
-            assert user.message == ""
+            assert user.window.recovery_banner.message is None
         finally:
             process.kill()
     user.window.autosave.offer_recovery()
-    assert "unsaved work on phrase.wav" in user.message
-    user.click("Restore")
+    user.drop(sounds.write(tmp_path / "other.wav", sounds.TRIAD))  # as when the program is started on a file
+    user.drop(tmp_path / "missing.wav")
+    assert "unsaved work on phrase.wav" in user.window.recovery_banner.message.text
+    user.press("Right", "Del")
+    user.answers += [None, "Don't Save"]
+    for _ in range(2):  # cancelling leaves the offer standing
+        user.click("Restore")
     user.wait()
     assert (user.pitches, user.window.isWindowModified(), user.document.path) == ([72, 55, 62, 62, 48], True, None)
+    assert user.window.recovery_banner.message is None
     user.answers.append("Don't Save")
     user.window.close()
     assert list((home / "autosave").iterdir()) == []

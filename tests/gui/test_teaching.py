@@ -61,7 +61,7 @@ def observed(document, reference, previous):
 
 @pytest.mark.parametrize("lesson", available_lessons(), ids=lambda lesson: lesson.name)
 def test_what_a_lesson_claims_does_happen(user, lesson):
-    own, facts = user.document.settings, None
+    facts = None
     user.window.lesson.start(lesson)
     user.until(lambda: user.window.lesson.isVisible())
     for number, step in enumerate(lesson.steps):
@@ -82,7 +82,7 @@ def test_what_a_lesson_claims_does_happen(user, lesson):
         assert (user.window.compare.scores is not None) == (step.side == "compare")
         assert user.window.height() == 720
     user.click("End the lesson")
-    assert user.document.settings == own
+    assert (user.window.lesson.isVisible(), user.window.runs.pace) == (False, None)
 
 
 def test_scrubbing_shows_and_sounds_the_run_as_it_was(phrase):

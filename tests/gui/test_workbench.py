@@ -102,7 +102,7 @@ def test_mute_delete_and_continue(learned):
     assert set(learned.pitches) == {64, 68}
     learned.click("Continue")
     learned.wait()
-    assert (len(learned.document.labels), len(learned.document.work.atoms.locked)) == (2, 1)
+    assert (len(learned.document.labels), len(learned.document.atoms.locked)) == (2, 1)
     assert [label.note for label in learned.document.labels if label.origin is Origin.USER] == [68]
 
 
@@ -131,6 +131,7 @@ def test_a_dictionary_is_saved_and_dropped_on_another_recording(learned, tmp_pat
     learned.answers += [tmp_path / "mine.amtdict", "Don't Save"]
     learned.window.dictionaries.save.trigger()
     learned.drop(sounds.write(tmp_path / "other.wav", sounds.TRIAD[1:3], rate=44100))
+    learned.choose(learned.window.running.method, "Plain NMF")  # which takes no dictionary
     learned.drop(tmp_path / "mine.amtdict")
     learned.click("Transcribe")
     learned.wait()

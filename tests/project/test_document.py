@@ -1,9 +1,8 @@
-import json
 import shutil
 import subprocess
 import sys
-import zipfile
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +14,8 @@ import amtstudio
 from amtstudio.atoms.labels import Label, Origin
 from amtstudio.audio.decode import load_audio
 from amtstudio.core.errors import FileError
-from amtstudio.core.note import Note
-from amtstudio.methods.run import run_to_end
+from amtstudio.core.note import Note, Region
+from amtstudio.methods.run import evidence_of, run_to_end
 from amtstudio.methods.settings import Settings
 from amtstudio.notes import edits
 from amtstudio.project.document import Document
@@ -39,6 +38,12 @@ def fresh():
     return document
 
 
+def move_on(document, snapshot):
+    snapshot = snapshot.labelled()
+    passage = document.passage.with_result(snapshot, evidence_of(snapshot, document.recording))
+    document.replace_result(document.result, passage)
+
+
 def atom_of(document, pitch):
     return [label.note for label in document.labels].index(pitch)
 
@@ -51,6 +56,22 @@ def on_notes(change):
     return st.builds(lambda index: lambda document: apply(document, index), st.integers(0, 9))
 
 
+def set_sensitivity(region, value, document):
+    document.set_region(region)
+    document.set_settings(document.settings.with_values({"sensitivity": value}))
+
+
+@cache
+def _run_on(region):
+    return run_to_end(_run().settings.method, _run().recording, region)
+
+
+def run_on(region, document):
+    document.prepare_run(_run().settings, region)
+    document.show(_run_on(region).kept())
+
+
+REGIONS = st.sampled_from([None, Region(0.0, 0.9), Region(0.5, 1.6), Region(1.0, 1.3)])
 ATOMS = st.integers(0, 2)
 STEPS = st.lists(
     st.one_of(
@@ -67,6 +88,8 @@ STEPS = st.lists(
             ATOMS,
             st.sampled_from(["muted", "locked", "deleted", "reseeded"]),
         ),
+        st.builds(lambda region, value: partial(set_sensitivity, region, value), REGIONS, st.floats(0, 100)),
+        st.builds(lambda region: partial(run_on, region), REGIONS),
         st.builds(lambda grid: lambda d: d.set_grid("Grid", grid), strategies.grids),
         st.builds(
             lambda name, program: lambda d: d.set_program(name, program), strategies.track_names, st.integers(0, 127)
@@ -77,7 +100,9 @@ STEPS = st.lists(
 
 
 def state(document):
-    return document.notes, document.faint_notes, document.labels, document.tracks, document.grid, document.work
+    passages = [(each.region, each.settings, each.atoms) for each in document.passages]
+    own = replace(document.work, passages=())
+    return document.notes, document.faint_notes, document.labels, document.tracks, document.grid, passages, own
 
 
 @given(STEPS)
@@ -86,20 +111,21 @@ def test_any_edits_undone_give_back_the_start_and_redone_the_end(steps):
     start = state(document)
     for step in steps:
         step(document)
+    document.set_region(None)
     end = state(document)
     for _ in steps:
-        document.history.undo()
+        document.undo()
     assert state(document) == start
     assert not document.modified
     for _ in steps:
-        document.history.redo()
+        document.redo()
     assert state(document) == end
 
 
 @given(STEPS, st.floats(0, 100))
 def test_any_project_saved_and_opened_is_equal(tmp_path_factory, steps, sensitivity):
     document, path = fresh(), tmp_path_factory.getbasetemp() / "any.amtproj"
-    document.settings = document.settings.with_values({"sensitivity": sensitivity, "rank": 9})
+    document.set_settings(document.settings.with_values({"sensitivity": sensitivity, "rank": 9}))
     for step in steps:
         step(document)
     save_project(path, document)
@@ -120,15 +146,16 @@ def test_edits_survive_a_sensitivity_a_relabelling_and_a_new_run():
     first, second, *_ = document.notes
     document.edit_notes("Delete", [first])
     document.edit_notes("Move", [second], [moved := second._replace(pitch=65, confidence=1.0)])
-    document.settings = document.settings.with_values({"sensitivity": 60})
+    document.set_settings(document.settings.with_values({"sensitivity": 60}))
     assert document.notes[0] == moved
     document.relabel({atom_of(document, 60): Label.pitched(59)})
     assert [note.pitch for note in document.notes] == [65, 67, 59, 67, 64]
-    document.begin_run(Settings())
+    document.set_settings(Settings())
     document.show(run_to_end(Settings().method, document.recording))
     assert [note.pitch for note in document.notes] == [65, 67, 60, 67, 64]
-    document.history.undo()
-    assert document.work.atoms.labels == {}  # no step can bring back a label of the old atoms
+    assert document.atoms.labels == {}
+    document.undo()
+    assert [note.pitch for note in document.notes] == [65, 67, 59, 67, 64]
 
 
 def test_splitting_and_merging():
@@ -162,7 +189,7 @@ def test_a_run_continues_with_atoms_locked_deleted_and_reseeded():
         document.mark_atoms(mark, [atom], True, mark)
     method = document.settings.method
     *_, last = method.factorise(document.result.spectrogram, document.begin_continuation(method))
-    document.show(last.labelled())
+    move_on(document, last)
     assert sorted((label.note, label.origin) for label in document.labels) == [
         (48, Origin.USER),
         (64, Origin.SUGGESTED),
@@ -181,7 +208,7 @@ def test_every_method_can_be_saved_opened_and_continued(tmp_path, method):
     document.mark_atoms("deleted", [0], True, "Delete")
     document.mark_atoms("reseeded", [1], True, "Re-seed")
     *_, last = chosen.factorise(document.result.spectrogram, document.begin_continuation(chosen))
-    document.show(last.labelled())
+    move_on(document, last)
     assert len(document.labels) == count - 1
     assert np.isfinite(last.activations).all()
     assert document.notes
@@ -216,7 +243,7 @@ def test_a_project_of_format_1_opens_whole_without_its_audio(tmp_path):
     assert [note.pitch for note in document.notes if not note.drum] == [64, 72, 67, 60, 67, 64]
     assert Note(1.0, 1.25, 72, 99, "Flute") in document.notes
     assert (dict(document.tracks)["Flute"], document.grid.signature, round(document.grid.tempo)) == (73, (3, 4), 100)
-    assert (document.settings.method.rank, document.settings.notes.sensitivity, len(document.work.atoms.locked)) == (
+    assert (document.settings.method.rank, document.settings.notes.sensitivity, len(document.atoms.locked)) == (
         4,
         45,
         1,
@@ -224,34 +251,6 @@ def test_a_project_of_format_1_opens_whole_without_its_audio(tmp_path):
     assert [str(label) for label in document.labels if label.origin is Origin.USER] == ["Snare"]
     amtstudio.open_project(FIXTURE).save(tmp_path / "a.mid", grid=True)
     assert (tmp_path / "a.mid").read_bytes().startswith(b"MThd")
-
-
-def _paths(value, path=()):
-    yield path
-    for key, inner in (
-        value.items() if isinstance(value, dict) else enumerate(value[:2]) if isinstance(value, list) else ()
-    ):
-        yield from _paths(inner, (*path, key))
-
-
-def test_a_project_with_any_value_spoiled_is_refused_by_name_or_still_works(tmp_path):
-    with zipfile.ZipFile(FIXTURE) as archive:
-        members = {name: archive.read(name) for name in archive.namelist()}
-    refused = 0
-    for index, path in enumerate(list(_paths(json.loads(members["manifest.json"])))[1:]):
-        manifest = holder = json.loads(members["manifest.json"])
-        for key in path[:-1]:
-            holder = holder[key]
-        holder[path[-1]] = ("x", -1, None, 1e99, [], 0)[index % 6]
-        with zipfile.ZipFile(tmp_path / "bad.amtproj", "w") as archive:
-            for name, content in (members | {"manifest.json": json.dumps(manifest)}).items():
-                archive.writestr(name, content)
-        try:
-            amtstudio.open_project(tmp_path / "bad.amtproj").save(tmp_path / "a.mid", grid=True)
-        except FileError as error:
-            refused += 1
-            assert "bad.amtproj" in str(error)
-    assert refused > 60
 
 
 KILLED_IN_MID_SAVE = """

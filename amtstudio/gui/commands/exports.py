@@ -178,7 +178,7 @@ class ExportCommands(QObject):
         for each in (self.labels, self.matrices, self.pictures):
             each.setEnabled(document.result is not None)
         for other in (self.midi, self.csv, self.handle):
-            other.setEnabled(document.result is not None or bool(document.work.edits.added))
+            other.setEnabled(bool(document.passages or document.work.edits.added))
         self.stems.setEnabled(document.result is not None and document.recording is not None)
         self.animation.setEnabled(len(self._runs.history) > 1)
 

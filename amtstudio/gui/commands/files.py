@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QActionGroup, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
 from amtstudio.audio.decode import CHANNELS, load_audio
@@ -50,6 +50,7 @@ class FileCommands(QObject):
         self.save_as = action(window, "Save Project &As…", partial(self.save_project, ask=True), "Ctrl+Shift+S")
         self.locate = action(window, "&Locate the Recording…", self._locate)
         self.quit = action(window, "&Quit", window.close, "Ctrl+Q")
+        self.quit.setMenuRole(QAction.MenuRole.QuitRole)
         set_icon(self.open, theme, "open")
         self.recent, self.channel = QMenu("Open &Recent", window), QMenu("&Listen To", window)
         self.recent.aboutToShow.connect(self._list_recent)
@@ -75,8 +76,9 @@ class FileCommands(QObject):
         """Open a file; a recording is transcribed at once, or `then` is called. What is open stays if this fails."""
         if not self.may_discard():
             return
-        settings = settings or self._session.document.settings.for_another_recording()
-        before = self._session.document.work
+        # Only what was chosen in the empty window was chosen for this recording.
+        settings = settings or (Settings() if self._session.is_open else self._session.document.settings)
+        before = self._session.document.history.changes
 
         def read() -> tuple[Document, str]:
             if project_file.is_project(Path(path)):
@@ -85,7 +87,7 @@ class FileCommands(QObject):
 
         def opened(result: tuple[Document, str]) -> None:
             # A long file takes some seconds to read, and the user may have worked on meanwhile.
-            if self._session.document.work == before or self.may_discard():
+            if self._session.document.history.changes == before or self.may_discard():
                 if not Path(path).is_relative_to(ASSETS):
                     self._preferences.add_recent_file(Path(path))
                 self.take_document(*result, then=then)
@@ -102,7 +104,7 @@ class FileCommands(QObject):
         self.opened.emit()
         if then is not None:
             then()
-        elif document.result is None:
+        elif not document.passages:
             self._runs.start()
 
     def may_discard(self) -> bool:

@@ -31,6 +31,7 @@ class HelpCommands(QObject):
             window, "&Keyboard and Mouse", lambda: self._show("Keyboard and mouse", self.shortcut_page()), "F1"
         )
         self.about = action(window, "&About AMT Studio", lambda: self._show("About AMT Studio", _about_page()))
+        self.about.setMenuRole(QAction.MenuRole.AboutRole)
 
     def shortcut_page(self) -> str:
         sections = [

@@ -87,7 +87,7 @@ class RunCommands(QObject):
         if document.notes and self._passing is not None and self._passing.level != "error":
             self._dismiss_passing()
             return
-        unsettled = self._session.running or self._runs.replaying or document.detect().draft
+        unsettled = self._session.running or self._runs.replaying or document.has_drafts
         reason = None if unsettled or document.work.edits.removed else why_no_notes(document)
         if reason and self._banner.message is None:
             self._passing = Message(reason)

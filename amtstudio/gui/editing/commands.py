@@ -120,7 +120,7 @@ class EditCommands(QObject):
 
     def _travel(self, direction: str) -> None:
         with self._session.changing() as document:
-            getattr(document.history, direction)()
+            getattr(document, direction)()
 
     def _keep(self) -> None:
         self.change("Keep", list)

@@ -10,9 +10,10 @@ from amtstudio.gui.panels.layers import Frame, draw_picture, draw_rectangles
 from amtstudio.gui.panels.pictures import ActivationPicture, DictionaryPicture, PitchGroupPicture
 from amtstudio.gui.panels.plot import Panel, Plot, Pointer
 from amtstudio.gui.panels.timed import TimePanel
-from amtstudio.gui.panels.view import View
+from amtstudio.gui.panels.view import View, in_pitch_order
 from amtstudio.gui.theme import Theme, translucent
 from amtstudio.gui.widgets.basics import Choice
+from amtstudio.project.passage import Passage
 
 
 def _atom_at(view: View, position: float) -> int | None:
@@ -101,6 +102,7 @@ class ActivationsPanel(TimePanel):
         self.plot.clicked.connect(self._click)
         self.showing.currentIndexChanged.connect(self._update)
         view.order_changed.connect(self._update)
+        self.session.passages_changed.connect(self._image.redraw)
         self.session.atoms_selected.connect(self._selection.redraw)
 
     @property
@@ -108,13 +110,22 @@ class ActivationsPanel(TimePanel):
         return self.showing.currentIndex() == 1
 
     def describe(self, at: Pointer) -> str:
+        if self._other_passage_at(at) is not None:
+            return "Another passage, with atoms of its own. Click to choose it."
         what = note_name(round(at.y)) if self._by_pitch else _describe_atom(self.view, _atom_at(self.view, at.y))
         return f"{what}, {clock(at.x, 2)}".lstrip(", ")
 
     def _row_name(self, place: int) -> str:
         return note_name(place) if self._by_pitch else self.view.atom_name(place, self.view.session.document.labels)
 
+    def _other_passage_at(self, at: Pointer) -> Passage | None:
+        passage = self.session.document.passage_at(at.x)
+        return None if passage is None or passage.result is self.session.document.result else passage
+
     def _click(self, at: Pointer) -> None:
+        if (passage := self._other_passage_at(at)) is not None:
+            self.session.choose_passage(passage)
+            return
         if self._by_pitch:
             atoms = [atom for atom, label in enumerate(self.session.document.labels) if label.note == round(at.y)]
         else:
@@ -133,14 +144,17 @@ class ActivationsPanel(TimePanel):
             each.redraw()
 
     def _draw_image(self, painter: QPainter, frame: Frame) -> None:
-        document = self.session.document
-        if (evidence := document.evidence) is not None:
-            picture = (
-                PitchGroupPicture(evidence, document.sounding_labels)
-                if self._by_pitch
-                else ActivationPicture(evidence, self.view.order)
-            )
-            draw_picture(painter, frame, picture, self.theme)
+        for passage in self.each_passage(painter, frame):
+            if (evidence := passage.evidence) is None:
+                continue
+            if self._by_pitch:
+                draw_picture(painter, frame, PitchGroupPicture(evidence, passage.sounding_labels), self.theme)
+            elif passage.result is self.session.document.result:
+                draw_picture(painter, frame, ActivationPicture(evidence, self.view.order), self.theme)
+            else:  # other atoms than those on the axis, spread over the same height
+                scale = len(passage.labels) / max(len(self.view.order), 1)
+                own = frame._replace(bottom=(frame.bottom + 0.5) * scale - 0.5, top=(frame.top + 0.5) * scale - 0.5)
+                draw_picture(painter, own, ActivationPicture(evidence, in_pitch_order(passage.labels)), self.theme)
 
     def _draw_selection(self, painter: QPainter, frame: Frame) -> None:
         labels = self.session.document.labels

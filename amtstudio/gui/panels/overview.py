@@ -1,8 +1,8 @@
 """The whole recording's waveform, where a region is chosen."""
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetrics, QPainter
 
 from amtstudio.audio.recording import Recording
 from amtstudio.core.arrays import Floats
@@ -13,9 +13,13 @@ from amtstudio.gui.panels.timed import TimePanel
 from amtstudio.gui.panels.view import View
 from amtstudio.gui.theme import translucent
 from amtstudio.gui.widgets.basics import ElidedLabel, icon_button
+from amtstudio.gui.wording import describe_region, describe_settings
+from amtstudio.project.layers import showing
+from amtstudio.project.passage import Passage
 
 _POINTS = 4000
 _GRIP_PIXELS = 6
+_NARROWEST_TAG = 8  # pixels
 
 
 def envelope(recording: Recording) -> Floats:
@@ -40,13 +44,18 @@ class OverviewPanel(TimePanel):
         self.plot.plotItem.hideAxis("bottom")
         self.plot.plotItem.getAxis("left").setStyle(tickLength=0)
         self._wave, in_view = self.plot.add_layer(self._draw_wave), self.plot.add_layer(self._draw_in_view)
+        tags = self.plot.add_layer(self._draw_tags)
+        tags.setZValue(-1)  # over the shade outside the region
+        self.session.passages_changed.connect(tags.redraw)
         self.plot.drag_handlers.append(self._drag)
         self.plot.clicked.connect(self._jump)
         view.time.changed.connect(in_view.redraw)
         self.session.changed.connect(self._update)
 
     def describe(self, at: Pointer) -> str:
-        return clock(at.x, 2)
+        if (passage := self._tag_at(at)) is None:
+            return clock(at.x, 2)
+        return f"{describe_region(passage.region)}: {describe_settings(passage.settings)}"
 
     def _update(self) -> None:
         document = self.session.document
@@ -55,9 +64,7 @@ class OverviewPanel(TimePanel):
         self.heading.setText(
             f"{document.source.path.name if document.source.path else 'Recording'}  ({clock(document.source.duration)})"
         )
-        self._hint.setText(
-            f"Region {clock(region.start, 1)} to {clock(region.end, 1)}" if region else "Drag to choose a region"
-        )
+        self._hint.setText(f"Region {describe_region(region)}" if region else "Drag to choose a region")
         self.clear.setVisible(region is not None)
         if hash((document, recording)) != self._drawn:
             self._drawn = hash((document, recording))
@@ -71,8 +78,34 @@ class OverviewPanel(TimePanel):
         self._wave.redraw()
 
     def _jump(self, at: Pointer) -> None:
-        self.seek_to(at)
+        if (passage := self._tag_at(at)) is not None:
+            self.session.choose_passage(passage)
+        else:
+            self.seek_to(at)
         self.view.time.reveal(at.x, 0.1)
+
+    def _tags(self, frame: Frame) -> list[tuple[QRectF, Passage]]:
+        """A strip along the top, over each stretch that has its own settings."""
+        document, height = self.session.document, QFontMetrics(self.theme.small_font()).height()
+        own = document.own_passages
+        return [
+            (QRectF(frame.x(start), 0, max(frame.x(end) - frame.x(start) - 1, _NARROWEST_TAG), height), passage)
+            for (start, end), passage in showing(document.passages)
+            if passage in own
+        ]
+
+    def _tag_at(self, at: Pointer) -> Passage | None:
+        return next((passage for box, passage in reversed(self._tags(self.plot.frame)) if box.contains(at.pixel)), None)
+
+    def _draw_tags(self, painter: QPainter, frame: Frame) -> None:
+        painter.setFont(self.theme.small_font())
+        painter.setPen(QColor(self.theme.colours.window))
+        for box, passage in self._tags(frame):
+            painter.fillRect(box, QColor(self.theme.colours.highlight))
+            room = box.adjusted(4, 0, -2, 0)
+            text = describe_settings(passage.settings)
+            text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(room.width()))
+            painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, text)
 
     def _drag(self, start: Pointer) -> Drag:
         """Near an end of the region, that end moves."""

@@ -106,15 +106,16 @@ class PianoRollPanel(TimePanel):
     def _lay_out_rows(self) -> None:
         """Fit the keyboard to the notes, unless the user has zoomed it. Drum lanes lie just under the lowest key."""
         document = self.session.document
-        drums = {label.drum for label in document.labels if label.drum is not None}
-        drums |= {note.pitch for note in document.work.edits.added if note.drum}
+        labels = [label for passage in document.passages for label in passage.labels]
+        drums = {label.drum for label in labels if label.drum is not None}
+        drums |= {note.pitch for note in document.notes if note.drum}
         low, high = self._shown_keys = self._keys_for({note.pitch for note in document.notes if not note.drum})
         height = max(3.0, (high - low) / 9)
         bottom = low - 0.5 - len(drums) * height
         self.drum_rows = {drum: (bottom + (lane + 0.5) * height, height) for lane, drum in enumerate(sorted(drums))}
         self._axis.lowest_key = low if drums else 0
         self._axis.drums = {centre: drum for drum, (centre, _) in self.drum_rows.items()}
-        only_drums = bool(drums) and all(label.note is None for label in document.labels)
+        only_drums = bool(drums and labels) and all(label.note is None for label in labels)
         self.keys.bounds = (bottom if drums else min(bottom, LOWEST_KEY - 0.5), max(high, HIGHEST_KEY) + 0.5)
         if self._fitted in (None, (self.keys.low, self.keys.high)):
             self.keys.show(bottom, low - 0.5 if only_drums else high + 0.5)

@@ -19,6 +19,7 @@ from amtstudio.gui.theme import translucent
 from amtstudio.gui.widgets.basics import Choice, tooltip
 from amtstudio.methods.prior_subspace import PriorSubspace
 from amtstudio.methods.settings import Settings
+from amtstudio.project.layers import showing, uncovered
 
 VIEWS = ("spectrogram", "reconstruction", "residual")
 _OVERTONES = 12
@@ -46,7 +47,7 @@ class SpectrogramPanel(TimePanel):
         self.plot.menu_providers.append(self._menu)
         self.plot.clicked.connect(self.seek_to)
         self.showing.currentIndexChanged.connect(self._image.redraw)
-        self.session.result_changed.connect(self._image.redraw)
+        self.session.passages_changed.connect(self._image.redraw)
         self.session.notes_changed.connect(self._redraw_notes)
         self.session.notes_selected.connect(self._notes.redraw)
 
@@ -73,14 +74,20 @@ class SpectrogramPanel(TimePanel):
         self._notes.redraw()
 
     def _draw_image(self, painter: QPainter, frame: Frame) -> None:
-        if (evidence := self.session.document.evidence) is not None:
-            draw_picture(painter, frame, SpectrogramPicture(evidence, VIEWS[self.showing.currentIndex()]), self.theme)
-            start, end = evidence.spectrogram.region
-            painter.setPen(QColor(self.theme.colours.muted))
-            for band in (frame.band(0, start), frame.band(end, self.session.document.source.duration)):
-                painter.fillRect(band, QBrush(QColor(self.theme.colours.border), Qt.BrushStyle.BDiagPattern))
-                if band.width() > painter.fontMetrics().horizontalAdvance("not transcribed"):
-                    painter.drawText(band, Qt.AlignmentFlag.AlignCenter, "not transcribed")
+        document, view = self.session.document, VIEWS[self.showing.currentIndex()]
+        for passage in self.each_passage(painter, frame):
+            if passage.evidence is not None:
+                draw_picture(painter, frame, SpectrogramPicture(passage.evidence, view), self.theme)
+        blanks = [(part, "only the notes were kept") for part, each in showing(document.passages) if not each.result]
+        if document.passages:
+            missing = uncovered(document.whole, (passage.region for passage in document.passages))
+            blanks += [(part, "not transcribed") for part in missing]
+        painter.setPen(QColor(self.theme.colours.muted))
+        for part, text in blanks:
+            band = frame.band(*part)
+            painter.fillRect(band, QBrush(QColor(self.theme.colours.border), Qt.BrushStyle.BDiagPattern))
+            if band.width() > painter.fontMetrics().horizontalAdvance(text):
+                painter.drawText(band, Qt.AlignmentFlag.AlignCenter, text)
 
     def _draw_notes(self, painter: QPainter, frame: Frame) -> None:
         colours, selected = self.theme.colours, self.session.selected_notes

@@ -1,8 +1,9 @@
 """Panels along the shared time axis."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import pyqtgraph as pg
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
 from amtstudio.gui.panels.axes import Span, TimeAxis
@@ -10,6 +11,8 @@ from amtstudio.gui.panels.layers import Frame
 from amtstudio.gui.panels.plot import Drag, Panel, Plot, Pointer
 from amtstudio.gui.panels.view import View
 from amtstudio.gui.theme import translucent
+from amtstudio.project.layers import showing
+from amtstudio.project.passage import Passage
 
 
 class TimePanel(Panel):
@@ -34,7 +37,8 @@ class TimePanel(Panel):
         self._region_layer = plot.add_layer(self._draw_region)
         self._region_layer.setZValue(-2)
         view.playback.moved.connect(self._move_playhead)
-        self.session.region_changed.connect(self._region_layer.redraw)
+        for signal in (self.session.region_changed, self.session.passages_changed):
+            signal.connect(self._region_layer.redraw)
         self.theme.changed.connect(self._colour_playhead)
         self._colour_playhead()
 
@@ -57,6 +61,15 @@ class TimePanel(Panel):
     def with_shift_selecting_a_region(self) -> Callable[[Pointer], Drag | None]:
         return lambda start: self.region_drag(start.x) if start.shift else None
 
+    def each_passage(self, painter: QPainter, frame: Frame) -> Iterator[Passage]:
+        """The passages in view. While one is being drawn, the painter reaches only the stretch where it shows."""
+        for (start, end), passage in showing(self.session.document.passages):
+            if start < frame.right and end > frame.left:
+                painter.save()
+                painter.setClipRect(frame.band(start, end), Qt.ClipOperation.IntersectClip)
+                yield passage
+                painter.restore()
+
     def _move_playhead(self, position: float) -> None:
         self.playhead.setValue(position)
 
@@ -64,6 +77,9 @@ class TimePanel(Panel):
         self.playhead.setPen(self.theme.pen(self.theme.colours.text))
 
     def _draw_region(self, painter: QPainter, frame: Frame) -> None:
+        painter.setPen(self.theme.pen(translucent(self.theme.colours.highlight, 0.7), dashed=True))
+        for passage in self.session.document.own_passages:
+            painter.drawRect(frame.band(*passage.region))
         ends = self._dragged_region or self.session.document.region
         if ends is not None:
             start, end = sorted(ends)

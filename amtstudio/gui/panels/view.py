@@ -21,6 +21,10 @@ def by_pitch(label: Label) -> tuple[int, str, int]:
     return ((0 if label.note is not None else 1 if label.drum is not None else 2), label.track, label.pitch or 0)
 
 
+def in_pitch_order(labels: Sequence[Label]) -> list[int]:
+    return sorted(range(len(labels)), key=lambda atom: by_pitch(labels[atom]))
+
+
 class View(QObject):
     order_changed = Signal()
     options_changed = Signal()
@@ -69,9 +73,7 @@ class View(QObject):
         labels, result = self.session.document.labels, self.session.document.result
         # Suggested labels change while atoms are learned, and rows that jumped about could not be watched.
         moving = self.session.running and result is not None and result.progress.iteration < result.progress.total
-        self.order = (
-            list(range(len(labels))) if moving else sorted(range(len(labels)), key=lambda atom: by_pitch(labels[atom]))
-        )
+        self.order = list(range(len(labels))) if moving else in_pitch_order(labels)
         if result is not None:
             transform = result.spectrogram.transform
             low, high = hz_to_midi(transform.frequencies[[0, -1]], transform.tuning)

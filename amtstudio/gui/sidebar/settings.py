@@ -67,7 +67,8 @@ class NoteSettingsForm(ParameterForm):
     def __init__(self, session: Session, theme: Theme) -> None:
         super().__init__(theme, NoteSettings.specs())
         self._session = session
-        self.edited.connect(lambda name, value: session.set_values({name: value}))
+        self.edited.connect(lambda name, value: session.set_values({name: value}, (name, session.document.region)))
+        self.settled.connect(lambda: session.document.history.end_gesture())
         session.settings_changed.connect(self._update)
         self._update()
 

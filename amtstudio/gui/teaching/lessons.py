@@ -23,7 +23,6 @@ from amtstudio.gui.widgets.basics import (
     literal,
     row,
 )
-from amtstudio.methods.settings import Settings
 from amtstudio.teaching.lesson import Lesson, available_lessons, load_lesson
 
 
@@ -44,7 +43,6 @@ class LessonCard(QFrame):
         self._side, self._files, self._compare, self._pages = side, files, compare, pages
         self.lesson: Lesson | None = None
         self.index = 0
-        self.settings_before: Settings | None = None  # the user's own, which come back afterwards
         self.title, self.text = ElidedLabel(heading=True), label(wrap=True)
         self.back = action(window, "&Previous Step", lambda: self.go_to(self.index - 1), "Alt+Left")
         self.next = action(window, "&Next Step", lambda: self.go_to(self.index + 1), "Alt+Right")
@@ -82,10 +80,8 @@ class LessonCard(QFrame):
         self.end()
 
     def start(self, lesson: Lesson) -> None:
-        before = self.settings_before or self._session.document.settings
-
         def begin() -> None:
-            self.lesson, self.settings_before = lesson, before
+            self.lesson = lesson
             if lesson.reference is not None:
                 self._compare.load_reference(lesson.reference, show=False)
             self.go_to(0, again=True)
@@ -101,6 +97,7 @@ class LessonCard(QFrame):
         self.text.setText(step.text)
         self.back.setEnabled(index > 0)
         self.next.setEnabled(index + 1 < len(self.lesson.steps))
+        self._session.set_region(None)
         self._session.set_settings(step.settings)
         self._side.show_page(self._pages.get(step.side))
         self._spectrogram.showing.setCurrentIndex(VIEWS.index(step.view))
@@ -109,15 +106,13 @@ class LessonCard(QFrame):
             self._runs.start()
 
     def end(self) -> None:
-        before, self.lesson, self.settings_before = self.settings_before, None, None
+        lesson, self.lesson = self.lesson, None
         self.hide()
         self.back.setEnabled(False)
         self.next.setEnabled(False)
-        if before is not None:
+        if lesson is not None:
             self._runs.set_pace(None)
             self._spectrogram.showing.setCurrentIndex(0)
-            if self._session.document.path is None:
-                self._session.set_settings(before)
 
     def _ask_lesson(self) -> None:
         if path := dialogs.ask_open(self._window, "Open a lesson", "Lessons (*.toml)"):

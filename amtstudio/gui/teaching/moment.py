@@ -74,17 +74,17 @@ class MomentPanel(Panel):
             self.show_time(float(result.spectrogram.time_at(float(frames.sum(axis=0).argmax()))))
 
     def _update(self) -> None:
-        document = self._session.document
-        if not self.isVisible() or (result := document.result) is None:
+        passage = self._session.document.passage_at(self.time) or self._session.document.passage
+        if not self.isVisible() or passage is None or (result := passage.result) is None:
             return
         spectrogram = result.spectrogram
         frame = int(np.clip(np.rint(spectrogram.frame_at(self.time)), 0, spectrogram.frames - 1))
         parts, names = (
             result.dictionary.atoms * result.activations[:, frame],
-            [f"{label} {label.track}".strip() for label in document.labels],
+            [f"{label} {label.track}".strip() for label in passage.labels],
         )
         self._tracks = {
-            name: label.track_name for name, label in zip(names, document.labels, strict=True) if label.pitch
+            name: label.track_name for name, label in zip(names, passage.labels, strict=True) if label.pitch
         }
         sizes: dict[str, float] = {}
         for name, size in zip(names, parts.sum(axis=0).tolist(), strict=True):

@@ -117,6 +117,8 @@ def action(
     """A command. The shortcuts of a `local` one work only while the focus is within `parent`."""
     result = QAction(text, parent)
     result.setShortcuts([QKeySequence(each) for each in shortcuts])
+    # Qt would guess from the text, and on macOS move anything that starts with “Settings” to Preferences.
+    result.setMenuRole(QAction.MenuRole.NoRole)
     result.setCheckable(checkable)
     result.setStatusTip(tip)
     keys = result.shortcut().toString(QKeySequence.SequenceFormat.NativeText)

@@ -62,6 +62,7 @@ class ParameterForm(QWidget):
     """The main parameters, and under them the advanced ones, folded away."""
 
     edited = Signal(str, object)
+    settled = Signal()  # a drag or a typed value has ended
 
     def __init__(self, theme: Theme, specs: Mapping[str, Spec]) -> None:
         super().__init__()
@@ -86,12 +87,22 @@ class ParameterForm(QWidget):
         def changed(value: Value) -> None:
             if not self._showing:
                 self.edited.emit(name, value)
+                if spec.kind not in ("int", "float", "pitch"):
+                    self.settled.emit()
+
+        def put_back() -> None:
+            self.settled.emit()
+            changed(spec.default)
+            self.settled.emit()
 
         editor = self.editors[name] = _slider(spec, changed) if name in _SLIDERS else _editor(theme, spec, changed)
+        for slider in editor.widget.findChildren(Slider):
+            slider.sliderPressed.connect(self.settled)
+            slider.sliderReleased.connect(self.settled)
+        if isinstance(editor.widget, Number):
+            editor.widget.editingFinished.connect(self.settled)
         title = label(f"{spec.label} {spec.symbol}".strip(), wrap=True)
-        reset = self._resets[name] = icon_button(
-            theme, "reset", lambda: changed(spec.default), f"Reset {spec.label.lower()}"
-        )
+        reset = self._resets[name] = icon_button(theme, "reset", put_back, f"Reset {spec.label.lower()}")
         reset.setStyleSheet("QToolButton { padding: 0; }")
         for widget in (title, editor.widget):
             widget.setToolTip(tooltip(spec.explanation))

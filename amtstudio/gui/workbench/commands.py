@@ -14,10 +14,10 @@ from amtstudio.gui.panels.view import View
 from amtstudio.gui.widgets.basics import action, set_icon
 
 _MARKS = {
-    "muted": ("&Mute", "M", "Leave these atoms out of the notes, and out of the recording as it plays"),
-    "locked": ("Loc&k", "K", "Keep these atoms as they are when the run is continued"),
-    "reseeded": ("&Re-seed", "R", "Start these atoms afresh, on what is unexplained, when the run is continued"),
-    "deleted": ("&Delete", "Del", "Silence these atoms now, and drop them when the run is continued"),
+    "muted": ("&Mute", ["M"], "Leave these atoms out of the notes, and out of the recording as it plays"),
+    "locked": ("Loc&k", ["K"], "Keep these atoms as they are when the run is continued"),
+    "reseeded": ("&Re-seed", ["R"], "Start these atoms afresh, on what is unexplained, when the run is continued"),
+    "deleted": ("&Delete", ["Del", "Backspace"], "Silence these atoms now, and drop them when the run is continued"),
 }
 
 
@@ -69,8 +69,8 @@ class AtomCommands(QObject):
             )
         ]
         self.marks = {
-            mark: local(text, partial(self._mark, mark), key, tip=tip, checkable=True)
-            for mark, (text, key, tip) in _MARKS.items()
+            mark: local(text, partial(self._mark, mark), *keys, tip=tip, checkable=True)
+            for mark, (text, keys, tip) in _MARKS.items()
         }
         self.same_pitch = local("Select All of This &Pitch", self._select_same, "P")
         set_icon(self.listen, view.theme, "listen")
@@ -95,7 +95,7 @@ class AtomCommands(QObject):
 
     def waiting(self) -> list[int]:
         """The atoms whose labels are still only suggested, the least certain first."""
-        labels, deleted = self._session.document.labels, self._session.document.work.atoms.deleted
+        labels, deleted = self._session.document.labels, self._session.document.atoms.deleted
         suggested = (
             atom for atom, label in enumerate(labels) if label.origin is Origin.SUGGESTED and atom not in deleted
         )
@@ -193,4 +193,4 @@ class AtomCommands(QObject):
         self.solo.setEnabled(document.recording is not None and bool(selected or self._playback.solo_atoms))
         self.accept.setEnabled(any(document.labels[atom].kind is not Kind.UNDECIDED for atom in selected))
         for mark, command in self.marks.items():
-            command.setChecked(bool(selected) and selected <= getattr(document.work.atoms, mark))
+            command.setChecked(bool(selected) and selected <= getattr(document.atoms, mark))

@@ -43,12 +43,12 @@ class DictionaryCommands(QObject):
             settings = (
                 document.settings if "dictionary" in document.settings.method.specs() else Settings.named("templates")
             )
-            document.settings = settings.with_values({"dictionary": path})
+            document.set_settings(settings.with_values({"dictionary": path}))
             self._session.status.emit(f"{path.name} will be used by the next run.")
 
     def _save(self) -> None:
         with self._session.changing() as document:
-            kept = [atom for atom in range(len(document.labels)) if atom not in document.work.atoms.deleted]
+            kept = [atom for atom in range(len(document.labels)) if atom not in document.atoms.deleted]
             if not kept:
                 raise SettingError("Every atom is deleted, so there is no dictionary to save.")
             dictionary = document.labelled_dictionary().subset(kept)

@@ -110,7 +110,7 @@ class AtomModel(QAbstractTableModel):
             font = QFont()
             font.setItalic(label.origin is Origin.SUGGESTED)
             font.setBold(label.origin is Origin.USER)
-            font.setStrikeOut(atom in self._view.session.document.work.atoms.deleted)
+            font.setStrikeOut(atom in self._view.session.document.atoms.deleted)
             return font
         if role == roles.ForegroundRole and index.column() == LABEL:
             return QColor({Origin.SUGGESTED: colours.muted, Origin.USER: colours.good}.get(label.origin, colours.text))
@@ -131,7 +131,7 @@ class AtomModel(QAbstractTableModel):
         }.get(self._sorting[0], row)
 
     def _remarks(self, atom: int) -> str:
-        work = self._view.session.document.work.atoms
+        work = self._view.session.document.atoms
         marks = {
             "locked": work.locked,
             "muted": work.muted,
