@@ -24,7 +24,7 @@ from amtstudio.gui.sidebar.export import ExportChoices
 from amtstudio.gui.sidebar.scope import SettingsScope
 from amtstudio.gui.sidebar.settings import MethodSettings, NoteSettingsForm
 from amtstudio.gui.sidebar.tracks import TrackList
-from amtstudio.gui.teaching.compare import ComparePage
+from amtstudio.gui.teaching.compare import REFERENCE_SUFFIXES, ComparePage
 from amtstudio.gui.teaching.explain import ExplainPage
 from amtstudio.gui.teaching.lessons import LessonCard
 from amtstudio.gui.widgets.basics import set_icon, set_style_property, tool_button
@@ -252,7 +252,7 @@ class MainWindow(Shell):
         event.acceptProposedAction()
         if first.isLocalFile() and suffix == ".amtdict":
             self.dictionaries.use(Path(name))
-        elif first.isLocalFile() and suffix in (".mid", ".midi", ".csv") and self.session.is_open:
+        elif first.isLocalFile() and suffix in REFERENCE_SUFFIXES and self.session.is_open:
             self.compare.load_reference(Path(name))
         else:
             self.files.open_path(name)

@@ -14,14 +14,14 @@ def describe_region(region: Region) -> str:
 
 
 def describe_settings(settings: Settings) -> str:
-    """The method, and whatever is not at its default."""
-    parts = [settings.method.title]
+    """Whatever is not at its default, the method first."""
+    parts = [] if type(settings.method) is type(Settings().method) else [settings.method.title]
     for group in (settings.notes, settings.method):
         specs = group.specs()
         parts += [
             _setting(specs[name], value) for name, value in group.values().items() if value != specs[name].default
         ]
-    return ", ".join(parts)
+    return ", ".join(parts) or settings.method.title
 
 
 def _setting(spec: Spec, value: Value) -> str:

@@ -90,10 +90,6 @@ class Document(Transcript):
                 if passage.evidence is not None and passage.evidence.recording is None:
                     passage.evidence.recording = recording
 
-    @property
-    def finder_settings(self) -> Settings:
-        return self.result_settings
-
     # Runs
 
     def show(self, snapshot: Snapshot) -> None:

@@ -101,6 +101,20 @@ def test_undo_ends_a_run_and_a_replay(phrase):
     assert (phrase.document.result, len(runs.history)) == (final, 20)
 
 
+def test_compare_keeps_an_undone_run_and_judges_every_passage(phrase, tmp_path):
+    compare = phrase.window.compare
+    choose_the_middle(phrase)
+    phrase.run("group-sparse", iterations=5, lowest=60)
+    notes = phrase.document.notes
+    (tmp_path / "true.tsv").write_text(
+        "onset\toffset\tpitch\n" + "".join("{}\t{}\t{}\n".format(*n) for n in sounds.PHRASE)
+    )
+    phrase.drop(tmp_path / "true.tsv")
+    assert (len(compare.scores.matching.hits), len(compare.scores.matching.misses)) == (7, 1)
+    phrase.press("Ctrl+Z", "Ctrl+Z")
+    assert compare.entries[-1].notes == notes != phrase.document.notes
+
+
 def test_a_run_whose_result_was_let_go_comes_back_as_notes(phrase, monkeypatch):
     monkeypatch.setattr(memory, "MAX_HISTORY_BYTES", 0)
     before = phrase.document.notes

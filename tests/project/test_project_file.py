@@ -159,7 +159,7 @@ SPOILERS = ['"x"', '"inf"', '"nan"', "-1", "0", "1e9", "1e99", "1e999", "9" * 40
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_project_with_any_field_spoiled_is_refused_by_name_or_still_works(everything, tmp_path, version):
     members = members_of(everything.path if version == 2 else FIXTURES / "format-1.amtproj")
-    chance, outcomes = random.Random(int(os.environ.get("SEED", version))), []
+    chance, outcomes = random.Random(int(os.environ.get("MUTATION_SEED", version))), []
     for keys in list(fields(json.loads(members["manifest.json"])))[1:]:
         value = chance.choice(SPOILERS)
         print(keys, value)

@@ -28,6 +28,7 @@ from amtstudio.gui.widgets.basics import (
 from amtstudio.methods.settings import Settings
 from amtstudio.teaching.scoring import Scores, score
 
+REFERENCE_SUFFIXES = (".mid", ".midi", ".rmi", ".kar", ".csv", ".tsv", ".txt", ".lab")
 _MOST_RUNS = 12
 _QUICK_NOTES = 3000  # more than this are scored in the background
 _ERRORS = {
@@ -149,7 +150,7 @@ class ComparePage(QWidget):
 
     def _ask_reference(self) -> None:
         if path := dialogs.ask_open(
-            self._window, "Load a reference", "Notes (*.mid *.midi *.rmi *.kar *.csv *.tsv *.txt *.lab);;All files (*)"
+            self._window, "Load a reference", f"Notes (*{' *'.join(REFERENCE_SUFFIXES)});;All files (*)"
         ):
             self.load_reference(path)
 
@@ -167,7 +168,7 @@ class ComparePage(QWidget):
         latest = Entry(
             _run_name(self._run_count, document.result_settings),
             document.notes,
-            document.finder_settings,
+            document.result_settings,
             self._runs.seconds,
         )
         self.entries = [*references, *runs[1 - _MOST_RUNS :], latest]
@@ -176,8 +177,8 @@ class ComparePage(QWidget):
     def _follow(self) -> None:
         """A run is kept as the user left it, with the sensitivity that they chose."""
         document = self._session.document
-        if self._following and not self._runs.replaying:
-            self.entries[-1] = self.entries[-1]._replace(notes=document.notes, settings=document.finder_settings)
+        if self._following and self._runs.history and not self._runs.replaying:  # not once the run is undone
+            self.entries[-1] = self.entries[-1]._replace(notes=document.notes, settings=document.result_settings)
         self._update()
 
     def _list(self, second: str | None = None) -> None:
@@ -224,10 +225,13 @@ class ComparePage(QWidget):
             self.scores = None
             self._roll.show_overlays(())
             return
-        # Only the part that was transcribed is judged.
-        start, end = document.result.spectrogram.region if document.result else (0.0, document.source.duration)
+        # Only the parts that were transcribed are judged.
         work = partial(
-            score, *([note for note in each.notes if start <= note.onset <= end] for each in (second, first))
+            score,
+            *(
+                [note for note in each.notes if not document.passages or document.covers(note.onset)]
+                for each in (second, first)
+            ),
         )
         if len(first.notes) + len(second.notes) < _QUICK_NOTES:
             self._show(first, second, work())
