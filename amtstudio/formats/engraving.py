@@ -1,0 +1,119 @@
+"""A score's pages as SVG, engraved by Verovio one page at a time."""
+
+import threading
+from bisect import bisect_right
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from amtstudio.core.errors import AmtError
+from amtstudio.formats.musicxml import musicxml, printable
+from amtstudio.formats.plain_svg import Caption, plain_svg
+from amtstudio.notation.layout import TITLE_HEIGHT, paginate
+from amtstudio.notation.score import Score
+
+
+class Paper(NamedTuple):
+    """In tenths of a millimetre."""
+
+    width: int
+    height: int
+
+
+A4, LETTER = Paper(2100, 2970), Paper(2159, 2794)
+_MARGIN = 130
+_SPACE = 17  # between two lines of a staff
+_TITLE_SIZE, _NUMBER_SIZE = 62, 32
+_LETTER_WIDTH = 0.6  # of a font's size, generously
+
+_lock = threading.Lock()
+
+
+class Pages:
+    """Cheap to make. Each page is engraved when it is asked for, on any thread, unless a recent one was the same."""
+
+    def __init__(self, score: Score, paper: Paper = A4) -> None:
+        self.score, self.paper = score, paper
+        self.lines = paginate(score, *((side - 2 * _MARGIN) / _SPACE for side in paper))
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self.svg, range(len(self)))
+
+    def bars(self, page: int) -> range:
+        return range(self.lines[page][0].start, self.lines[page][-1].stop)
+
+    def page_of(self, bar: int) -> int:
+        return bisect_right(self.lines, bar, key=lambda lines: lines[0].start) - 1
+
+    def svg(self, page: int) -> str:
+        """Heads have their `Placed.id`, and bars their `bar_id`."""
+        bars, count = self.bars(page), len(self.score.bars)
+        # A bar on either side, each on a page of its own, gives the ties that cross somewhere to go.
+        around = range(max(bars.start - 1, 0), min(bars.stop + 1, count))
+        source = musicxml(self.score, around, {line.start for line in self.lines[page]}, {bars.start, bars.stop})
+        return _engraved(source, self.paper, page, printable(self.score.title), bars.stop == count)
+
+
+@lru_cache(maxsize=32)
+def _engraved(source: str, paper: Paper, page: int, title: str, last: bool) -> str:
+    options = {
+        "pageWidth": paper.width,
+        "pageHeight": paper.height,
+        "pageMarginTop": _MARGIN + round(_SPACE * TITLE_HEIGHT) * (page == 0 and bool(title)),
+        **{f"pageMargin{side}": _MARGIN for side in ("Left", "Right", "Bottom")},
+        "justifyVertically": not last,
+    }
+    with _lock:
+        toolkit = _toolkit()
+        toolkit.setOptions(options)
+        if not toolkit.loadData(source):
+            raise AmtError(f"Page {page + 1} of the score could not be engraved. It can still be saved as MusicXML.")
+        drawn = toolkit.renderToSVG(2 if page else 1)
+    return plain_svg(drawn, list(_captions(paper, page, title)), _resources() / "Leipzig")
+
+
+def _captions(paper: Paper, page: int, title: str) -> Iterator[Caption]:
+    if page:
+        yield Caption(str(page + 1), paper.width / 2, paper.height - _MARGIN / 2, _NUMBER_SIZE)
+    elif title:
+        size = min(_TITLE_SIZE, (paper.width - 2 * _MARGIN) / (_LETTER_WIDTH * len(title)))
+        yield Caption(title, paper.width / 2, _MARGIN + _TITLE_SIZE, size)
+
+
+def _resources() -> Path:
+    return Path(str(files("verovio") / "data"))
+
+
+@cache
+def _toolkit() -> Any:
+    import verovio
+
+    verovio.enableLog(verovio.LOG_OFF)
+    # The default path is known only to the thread that imported Verovio.
+    toolkit = verovio.toolkit(False)
+    toolkit.setResourcePath(str(_resources()))
+    toolkit.setOptions(
+        {
+            "inputFrom": "musicxml",
+            "unit": _SPACE / 2,
+            "breaks": "encoded",
+            "header": "none",
+            "footer": "none",
+            "minLastJustification": 0.4,
+            "spacingStaff": 10,
+            "spacingSystem": 6,
+            "justificationMaxVertical": 0.12,
+            "justificationStaff": 0,
+            "justificationBraceGroup": 0,
+            "shrinkToFit": True,
+            "smuflTextFont": "none",
+            "svgFormatRaw": True,
+            "xmlIdSeed": 1,
+        }
+    )
+    return toolkit

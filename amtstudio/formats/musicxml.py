@@ -1,0 +1,220 @@
+"""Writing a score, or some of its bars, as MusicXML 3.1."""
+
+import re
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+from amtstudio.core.files import atomic_write
+from amtstudio.core.note import DRUM_NAMES
+from amtstudio.core.version import VERSION
+from amtstudio.notation.chords import Chord
+from amtstudio.notation.drums import head_shape
+from amtstudio.notation.score import QUARTER, Clef, Event, Part, Placed, Score
+from amtstudio.notation.spelling import Spelt, alter_of, letter_of
+
+_NAMES = ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th", "256th")
+_TYPES = {8 * QUARTER >> halvings: name for halvings, name in enumerate(_NAMES)}
+_ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
+_NOT_XML = re.compile("[^\x20-\x7e\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]+")
+_TRIPLET = "<time-modification><actual-notes>3</actual-notes><normal-notes>2</normal-notes></time-modification>"
+_HEADER = """<?xml version="1.0" encoding="UTF-8"?>
+<!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 3.1 Partwise//EN" \
+"http://www.musicxml.org/dtds/partwise.dtd">
+<score-partwise version="3.1">"""
+_SUPPORTS = "".join(f'<supports element="{name}" type="yes"/>' for name in ("accidental", "beam", "stem"))
+_CHANNELS = [channel for channel in range(1, 17) if channel != 10]
+
+
+def printable(text: str) -> str:
+    """One line, without the characters that XML cannot hold."""
+    return _NOT_XML.sub(" ", text).strip()
+
+
+def musicxml(score: Score, bars: range | None = None, lines: Collection[int] = (), pages: Collection[int] = ()) -> str:
+    """`lines` and `pages` are the bars that start a new one. Without them, the reader lays the music out."""
+    bars = range(len(score.bars)) if bars is None else bars
+    title = escape(printable(score.title))
+    rows = [_HEADER, f"<work><work-title>{title}</work-title></work>" if title else ""]
+    rows.append(f"<identification><encoding><software>AMT Studio {VERSION}</software>{_SUPPORTS}</encoding>")
+    rows += ["</identification>", "<part-list>", *(_listed(score, index) for index in range(len(score.parts)))]
+    rows.append("</part-list>")
+    for index, part in enumerate(score.parts):
+        rows.append(f'<part id="P{index + 1}">')
+        pedals = _pedal_marks(score, part, bars)
+        for bar in bars:
+            implicit = ' implicit="yes"' * (score.bars[bar].number == 0)
+            rows.append(f'<measure number="{score.bars[bar].number}"{implicit} id="{bar_id(bar, index)}">')
+            if bar > bars.start and (bar in pages or bar in lines):
+                rows.append(f'<print new-{"page" if bar in pages else "system"}="yes"/>')
+            rows += _measure(score, index, bar, bar == bars.start, pedals.get(bar, []))
+            rows.append("</measure>")
+        rows.append("</part>")
+    return "\n".join(filter(None, [*rows, "</score-partwise>\n"]))
+
+
+def write_musicxml(path: Path, score: Score) -> None:
+    content = musicxml(score).encode()
+    with atomic_write(path) as file:
+        file.write(content)
+
+
+def bar_id(bar: int, part: int = 0) -> str:
+    """The name of the bar with this index."""
+    return f"bar{bar}-{part}"
+
+
+def _listed(score: Score, index: int) -> str:
+    part, name = score.parts[index], f"P{index + 1}"
+    title = escape(printable(part.name))
+    if part.drum:
+        drums = sorted(
+            {head.pitch for bar in part.staves[0] for voice in bar.voices for e in voice for head in e.heads}
+        )
+        sounds = [
+            (f"{name}-{drum}", DRUM_NAMES.get(drum, "Drum"), 10, f"<midi-unpitched>{drum + 1}</midi-unpitched>")
+            for drum in drums
+        ]
+    else:
+        program = f"<midi-program>{part.program + 1}</midi-program>"
+        sounds = [(f"{name}-1", title, _CHANNELS[index % len(_CHANNELS)], program)]
+    shown = ' print-object="no"' * (len(score.parts) == 1)
+    rows = [f'<score-part id="{name}"><part-name{shown}>{title}</part-name>']
+    for sound, label, _, _ in sounds:
+        rows.append(f'<score-instrument id="{sound}"><instrument-name>{label}</instrument-name></score-instrument>')
+    for sound, _, channel, what in sounds:
+        rows.append(f'<midi-instrument id="{sound}"><midi-channel>{channel}</midi-channel>{what}</midi-instrument>')
+    return "\n".join([*rows, "</score-part>"])
+
+
+def _measure(score: Score, part: int, index: int, opens: bool, pedals: list[tuple[int, str]]) -> Iterator[str]:
+    bar, staves = score.bars[index], score.parts[part].staves
+    yield _attributes(score, score.parts[part], index, opens)
+    if index == 0 and part == 0:
+        yield _tempo(score)
+    marks = [(tick, _harmony(chord)) for tick, chord in bar.chords if part == 0]
+    now = 0
+    for tick, mark in sorted(marks + pedals, key=lambda each: each[0]):
+        yield _moved(tick - now) + mark
+        now = tick
+    for staff, measures in enumerate(staves):
+        for voice, events in enumerate(measures[index].voices):
+            if events:
+                yield _moved(-now)
+                now = bar.length
+            for event in events:
+                yield from _notes((part, staff, index, voice), event, score.parts[part].drum)
+    if index + 1 == len(score.bars) or score.bars[index + 1].key.fifths != bar.key.fifths:
+        style = "light-heavy" if index + 1 == len(score.bars) else "light-light"
+        yield f'<barline location="right"><bar-style>{style}</bar-style></barline>'
+
+
+def _moved(ticks: int) -> str:
+    way = "forward" if ticks > 0 else "backup"
+    return f"<{way}><duration>{abs(ticks)}</duration></{way}>" if ticks else ""
+
+
+def _attributes(score: Score, part: Part, index: int, opens: bool) -> str:
+    bar, before = score.bars[index], score.bars[index - 1]
+    text = f"<divisions>{QUARTER}</divisions>" * opens
+    if (opens or bar.key.fifths != before.key.fifths) and not part.drum:
+        text += f"<key><fifths>{bar.key.fifths}</fifths><mode>{'minor' if bar.key.minor else 'major'}</mode></key>"
+    if opens or bar.metre != before.metre:
+        text += f"<time><beats>{bar.metre.count}</beats><beat-type>{bar.metre.unit}</beat-type></time>"
+    if opens and len(part.staves) > 1:
+        text += f"<staves>{len(part.staves)}</staves>"
+    for staff, measures in enumerate(part.staves):
+        if opens or measures[index].clef != measures[index - 1].clef:
+            text += _clef(measures[index].clef, staff)
+    return text and f"<attributes>{text}</attributes>"
+
+
+def _clef(clef: Clef, staff: int) -> str:
+    octave = f"<clef-octave-change>{clef.octave}</clef-octave-change>" * bool(clef.octave)
+    return f'<clef number="{staff + 1}"><sign>{clef.sign}</sign><line>{clef.line}</line>{octave}</clef>'
+
+
+def _tempo(score: Score) -> str:
+    metre = score.bars[0].metre
+    beat = int(QUARTER * metre.beat)
+    unit = f"<beat-unit>{_TYPES[2 * beat // 3 if metre.compound else beat]}</beat-unit>"
+    mark = f"<metronome>{unit}{'<beat-unit-dot/>' * metre.compound}<per-minute>{score.tempo}</per-minute></metronome>"
+    words = '<direction-type><words font-weight="bold">Swing </words></direction-type>' * score.swing
+    sound = f'<staff>1</staff><sound tempo="{float(score.tempo * metre.beat):g}"/>'
+    return f'<direction placement="above">{words}<direction-type>{mark}</direction-type>{sound}</direction>'
+
+
+def _harmony(chord: Chord) -> str:
+    def named(role: str, fifth: int) -> str:
+        alter = f"<{role}-alter>{alter_of(fifth)}</{role}-alter>" * bool(alter_of(fifth))
+        return f"<{role}><{role}-step>{letter_of(fifth)}</{role}-step>{alter}</{role}>"
+
+    kind = f'<kind text="{chord.quality.symbol.replace("♭", "b")}">{chord.quality.musicxml}</kind>'
+    return (
+        f"<harmony>{named('root', chord.root)}{kind}{'' if chord.bass is None else named('bass', chord.bass)}</harmony>"
+    )
+
+
+def _pedal_marks(score: Score, part: Part, bars: range) -> dict[int, list[tuple[int, str]]]:
+    """For each bar, the marks at their ticks. A pedal that is lifted on a bar line is lifted in the bar before."""
+    marks: dict[int, list[tuple[int, str]]] = {}
+    low, last = score.bars[bars.start].start, score.bars[bars.stop - 1]
+    index = bars.start
+    for down, up in ((max(down, low), min(up, last.start + last.length)) for down, up in part.pedal):
+        for tick, kind in ((down, "start"), (up, "stop")) if down < up else ():
+            while tick >= score.bars[index].start + score.bars[index].length + (kind == "stop"):
+                index += 1
+            mark = (
+                f'<direction-type><pedal type="{kind}" line="yes"/></direction-type><staff>{len(part.staves)}</staff>'
+            )
+            row = tick - score.bars[index].start, f'<direction placement="below">{mark}</direction>'
+            marks.setdefault(index, []).append(row)
+    return marks
+
+
+def _pitch(spelt: Spelt, drum: bool) -> str:
+    if drum:
+        place = f"<display-step>{spelt.letter}</display-step><display-octave>{spelt.octave}</display-octave>"
+        return f"<unpitched>{place}</unpitched>"
+    alter = f"<alter>{spelt.alter}</alter>" * bool(spelt.alter)
+    return f"<pitch><step>{spelt.letter}</step>{alter}<octave>{spelt.octave}</octave></pitch>"
+
+
+def _notes(place: tuple[int, int, int, int], event: Event, drums: bool) -> Iterator[str]:
+    """`place` is the part, staff, bar and voice."""
+    value = event.value
+    voice, staff = f"<voice>{4 * place[1] + place[3] + 1}</voice>", f"<staff>{place[1] + 1}</staff>"
+    duration = f"<duration>{value.length}</duration>"
+    if not value.base:
+        yield f'<note><rest measure="yes"/>{duration}{voice}{staff}</note>'
+        return
+    kind = f"<type>{_TYPES[value.base]}</type>{'<dot/>' * value.dotted}"
+    bracket = f'<tuplet type="{value.bracket}"/>' * bool(value.bracket)
+    if not event.heads:
+        hidden, notations = ' print-object="no"' * event.hidden, bracket and f"<notations>{bracket}</notations>"
+        yield f"<note{hidden}><rest/>{duration}{voice}{kind}{_TRIPLET * value.triplet}{staff}{notations}</note>"
+        return
+    for index, head in enumerate(event.graces):
+        alone, last = len(event.graces) == 1, index + 1 == len(event.graces)
+        beam = "begin" if index == 0 else "end" if last else "continue"
+        beams = "" if alone else f'<beam number="1">{beam}</beam><beam number="2">{beam}</beam>'
+        accidental = f"<accidental>{_ACCIDENTALS[head.spelt.alter]}</accidental>" * head.accidental
+        grace, small = ('<grace slash="yes"/>', "eighth") if alone else ("<grace/>", "16th")
+        yield (
+            f'<note id="{Placed(*place, event, head, index).id}">{grace}{_pitch(head.spelt, False)}{voice}'
+            f"<type>{small}</type>{accidental}<stem>up</stem>{staff}{beams}</note>"
+        )
+    ties = ["stop"] * event.tied_from + ["start"] * event.tied_on
+    tie, tied = ("".join(f'<{name} type="{each}"/>' for each in ties) for name in ("tie", "tied"))
+    beams = "".join(f'<beam number="{level + 1}">{name}</beam>' for level, name in enumerate(value.beams))
+    ornament = f"<ornaments><{event.ornament}/></ornaments>" * bool(event.ornament)
+    for index, head in enumerate(event.heads):
+        notations = tied if index else tied + bracket + ornament
+        accidental = f"<accidental>{_ACCIDENTALS[head.spelt.alter]}</accidental>" * head.accidental
+        drum = f'<instrument id="P{place[0] + 1}-{head.pitch}"/>' if drums else ""
+        shape = f"<notehead>{head_shape(head.pitch)}</notehead>" if drums else ""
+        yield (
+            f'<note id="{Placed(*place, event, head).id}">{"<chord/>" * bool(index)}{_pitch(head.spelt, drums)}'
+            f"{duration}{tie}{drum}{voice}{kind}{accidental}{_TRIPLET * value.triplet}<stem>{event.stem}</stem>{shape}"
+            f"{staff}{'' if index else beams}{notations and f'<notations>{notations}</notations>'}</note>"
+        )

@@ -1,0 +1,1 @@
+"""Recipes for the models that turn notes into a score."""
