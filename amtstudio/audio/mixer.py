@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import soxr
 
+from amtstudio.audio.click import Clicks
 from amtstudio.audio.stretch import Read, stretched
 from amtstudio.audio.synth import Synthesiser
 from amtstudio.core.arrays import Floats
@@ -28,6 +29,7 @@ class Programme:
     balance: float = 0.5  # 0 is the original alone, 1 the notes alone
     speed: float = 1.0
     loop: Region | None = None
+    clicks: Clicks | None = None
 
 
 class Mixer:
@@ -85,6 +87,8 @@ class Mixer:
         if programme.balance > 0:
             notes = self._synthesiser.render(round(self.position / programme.speed * self._rate), count)
             sound += notes[:, None] * np.float32(np.sin(np.pi / 2 * programme.balance))
+        if programme.clicks is not None:
+            sound += programme.clicks.render(self.position, count, self._rate, programme.speed)[:, None]
         self.position += count * programme.speed / self._rate
         # Every jump is faded, out and in.
         edge, steps = _EDGE_SECONDS * self._rate, np.arange(count, dtype=np.float32)

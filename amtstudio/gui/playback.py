@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from amtstudio.atoms.audition import atom_sound
 from amtstudio.atoms.labels import Label
+from amtstudio.audio.click import Clicks
 from amtstudio.audio.mixer import Programme
 from amtstudio.audio.player import NoSoundError, Player
 from amtstudio.audio.stretch import Read
@@ -29,6 +30,7 @@ class Playback(QObject):
         super().__init__(session)
         self._session, self.player = session, player
         self.balance, self.speed, self.looping = 0.5, 1.0, False
+        self.clicks: Clicks | None = None
         self.solo_atoms: frozenset[int] = frozenset()
         self.solo_tracks: frozenset[str] = frozenset()
         self.muted_tracks: frozenset[str] = frozenset()
@@ -139,6 +141,7 @@ class Playback(QObject):
             self.balance,
             self.speed,
             (document.region or Region(0.0, document.source.duration)) if self.looping else None,
+            clicks=self.clicks,
         )
         # A solo atom is heard as its share of the recording alone; with no recording, only the notes can be.
         balance = 1.0 if document.recording is None else 0.0 if self.solo_atoms else self.balance
