@@ -12,7 +12,8 @@ from itertools import permutations
 
 import numpy as np
 
-from amtstudio.atoms.instruments import INSTRUMENTS, Eigenbasis
+from amtstudio.atoms.eigenbasis import Eigenbasis
+from amtstudio.atoms.instruments import INSTRUMENTS
 from amtstudio.audio.recording import Recording
 from amtstudio.core.note import Note, Track
 from amtstudio.formats.midi import midi_bytes
@@ -21,11 +22,12 @@ from amtstudio.methods.run import evidence_of, run_to_end
 from amtstudio.methods.settings import Settings
 from amtstudio.teaching.scoring import frame_scores
 from benchmarks.common import print_table
-from resources.eigeninstruments import learn_basis
+from resources.eigeninstruments import font_basis
 from resources.pieces import voice
 from resources.samples import RATE, render_midi
 
 _SEEDS = range(5)
+_PAPER: dict[str, object] = {"preset": "paper"}
 _CANON = "F#5:1 E5 D5 C#5 B4 A4 B4 C#5 | D5:.5 F#5 A5 G5 F#5 D5 F#5 E5 D5 B4 D5 A4 G4 B4 A4 G4"
 # The notes and the paper's Acc, Etot, Esub, Emiss and Efa for each instrument.
 _DUETS = (
@@ -49,11 +51,13 @@ def _with_basis(basis: Eigenbasis) -> type[Eigeninstruments]:
     return LeftOut
 
 
-def _errors(kind: type[Eigeninstruments], preset: str, sound: Recording, parts: list[list[Note]]) -> np.ndarray:
+def _errors(
+    kind: type[Eigeninstruments], values: dict[str, object], sound: Recording, parts: list[list[Note]]
+) -> np.ndarray:
     """(parts, 5), averaged over the seeds, each under its better pairing of sources with instruments."""
     results = []
     for seed in _SEEDS:
-        chosen = Settings.named(kind.name, {"preset": preset, "seed": seed})
+        chosen = Settings.named(kind.name, {**values, "seed": seed})
         settings = Settings(kind().with_values(chosen.method.values()), chosen.notes)
         result = run_to_end(settings.method, sound)
         notes = settings.finder.find(evidence_of(result, sound), result.dictionary.labels).notes
@@ -68,14 +72,16 @@ def _errors(kind: type[Eigeninstruments], preset: str, sound: Recording, parts: 
 
 def rows() -> Iterator[tuple[str, ...]]:
     for duet in _DUETS:
-        kind = _with_basis(learn_basis(["musescore"], [each for each in INSTRUMENTS.values() if each.name not in duet]))
+        others = font_basis(["musescore"], [each for each in INSTRUMENTS.values() if each.name not in duet], "stft")
+        own = font_basis(["fluid"], [INSTRUMENTS[name] for name in duet], "stft")
         parts = [list(voice(text, 72, 85, name, held=0.98)) for name, (text, _) in duet.items()]
         midi = midi_bytes(parts[0] + parts[1], [Track(name, INSTRUMENTS[name].program) for name in duet])
         sound = Recording(render_midi("fluid", midi), RATE)
-        ours = [_errors(kind, preset, sound, parts) for preset in ("paper", "default")]
+        trials = ((others, _PAPER), (others, {"preset": "registers"}), (own, {**_PAPER, "sensitivity": 50}))
+        ours = [_errors(_with_basis(basis), values, sound, parts) for basis, values in trials]
         for index, (name, (_, paper)) in enumerate(duet.items()):
             yield name, paper, *(" / ".join(f"{value:.2f}" for value in errors[index]) for errors in ours)
 
 
 if __name__ == "__main__":
-    print_table(("Acc / Etot / Esub / Emiss / Efa", "Paper", "Paper's settings", "Our defaults, blind"), rows())
+    print_table(("Acc / Etot / Esub / Emiss / Efa", "Paper", "`paper`", "`registers`", "Own basis †"), rows())

@@ -1,68 +1,57 @@
-"""Learn the eigeninstrument basis (Grindlay and Ellis, section 3.1) from the sound fonts.
+"""Learn the eigeninstrument bases (Grindlay and Ellis, section 3.1) from the sound fonts.
 
-python -m resources.eigeninstruments
+python -m resources.eigeninstruments [vqt] [stft]
 """
 
-from collections import deque
+import sys
 from collections.abc import Iterable
 
 import numpy as np
 
-from amtstudio.atoms.instruments import BASIS, BASIS_TRANSFORM, INSTRUMENTS, Eigenbasis, Instrument
+from amtstudio.atoms.eigenbasis import FILES, TRANSFORMS, Eigenbasis, learn_basis
+from amtstudio.atoms.instruments import INSTRUMENTS, Instrument
 from amtstudio.atoms.note_spectrum import note_spectrum
 from amtstudio.atoms.shifting import filled_from_neighbours
 from amtstudio.audio.recording import Recording
 from amtstudio.core.arrays import Floats
 from amtstudio.core.pitch import PIANO_KEYS
-from amtstudio.factorise.loop import MultiplicativeAtoms, Phase, iterate
-from amtstudio.factorise.model import Factorisation
-from amtstudio.factorise.starts import random_activations
+from amtstudio.methods.eigeninstruments import PAPER_RANGE
 from amtstudio.spectra.spectrogram import compute_spectrogram
 from resources.samples import FONTS, RATE, WORK, render_notes
 
-RANK = 25
 
+def instrument_model(font: str, instrument: Instrument, spectrogram: str) -> Floats:
+    """(bins, 88): each note's spectrum. Keys out of range are filled, to keep the models aligned.
 
-def instrument_model(font: str, instrument: Instrument) -> Floats:
-    """(bins, 88): each note's spectrum at unit sum. Keys out of range are filled, to keep the models aligned."""
-    kept = WORK / "models" / f"{font}-{instrument.name}.npy"
+    On the paper's transform it is made as there: the average spectrum, with all of its 42 pitches played.
+    """
+    kept = WORK / "models" / f"{font}-{instrument.name}-{spectrogram}.npy"
     if not kept.exists():
-        pitches = range(instrument.lowest, instrument.highest + 1)
+        transform, as_paper = TRANSFORMS[spectrogram], spectrogram == "stft"
+        pitches = sorted({*range(instrument.lowest, instrument.highest + 1), *(PAPER_RANGE if as_paper else ())})
         sounds = render_notes(font, instrument.program, [(pitch, 90) for pitch in pitches], 0.8)
-        spectra = {
-            pitch: note_spectrum(compute_spectrogram(Recording(sound, RATE), BASIS_TRANSFORM).values[:, 3:-5])
-            for pitch, sound in zip(pitches, sounds, strict=True)
-            if np.abs(sound).max() > 1e-4
-        }
-        model = filled_from_neighbours(spectra, PIANO_KEYS, BASIS_TRANSFORM)
+        spectra = {}
+        for pitch, sound in zip(pitches, sounds, strict=True):
+            if np.abs(sound).max() > 1e-4:
+                frames = compute_spectrogram(Recording(sound, RATE), transform).values[:, 3:-5]
+                spectra[pitch] = frames.mean(axis=1) if as_paper else note_spectrum(frames)
         kept.parent.mkdir(parents=True, exist_ok=True)
-        np.save(kept, model / model.sum(axis=0))
+        np.save(kept, filled_from_neighbours(spectra, PIANO_KEYS, transform))
     return np.load(kept)
 
 
-def learn_basis(fonts: Iterable[str], instruments: Iterable[Instrument]) -> Eigenbasis:
-    """Equation 3: plain NMF of the models, each stacked into one long column."""
-    instruments = list(instruments)
-    models = np.stack([instrument_model(font, each) for font in fonts for each in instruments], axis=-1)
-    stacked = np.maximum(models.reshape(-1, models.shape[-1]) * BASIS_TRANSFORM.bins, 1e-5)
-    random = np.random.default_rng(0)
-    atoms = random.random((len(stacked), RANK), np.float32) + 0.5
-    model = Factorisation(stacked, atoms, random_activations(stacked, atoms, random), beta=1.0)
-    deque(iterate(model, [Phase("learn", 300, learn=MultiplicativeAtoms(norm=1))]), maxlen=0)
-    weights = model.activations.reshape(RANK, -1, len(instruments)).mean(axis=1)
-    spectra = model.atoms.reshape(*models.shape[:2], RANK) * len(PIANO_KEYS)
-    return Eigenbasis(
-        spectra, {each.name: column / column.sum() for each, column in zip(instruments, weights.T, strict=True)}
+def font_basis(fonts: Iterable[str], instruments: Iterable[Instrument], spectrogram: str) -> Eigenbasis:
+    return learn_basis(
+        {each.name: [instrument_model(font, each, spectrogram) for font in fonts] for each in instruments}
     )
 
 
 def main() -> None:
-    basis = learn_basis(FONTS, INSTRUMENTS.values())
-    # Square roots keep the quiet bins within the range of float16.
-    roots = np.sqrt(basis.spectra).astype(np.float16)
-    np.savez_compressed(
-        BASIS, roots=roots, names=list(basis.weights), weights=np.stack(list(basis.weights.values()), 1)
-    )
+    for spectrogram in sys.argv[1:] or TRANSFORMS:
+        basis = font_basis(FONTS, INSTRUMENTS.values(), spectrogram)
+        # Square roots keep the quiet bins within the range of float16.
+        roots, weights = np.sqrt(basis.spectra).astype(np.float16), np.stack(list(basis.weights.values()), 1)
+        np.savez_compressed(FILES[spectrogram], roots=roots, names=list(basis.weights), weights=weights)
 
 
 if __name__ == "__main__":

@@ -1,18 +1,8 @@
-"""The instruments that can be named, and the shipped eigeninstrument basis learned from them."""
+"""The instruments that can be named."""
 
-from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
-from amtstudio.core.arrays import Floats
 from amtstudio.core.errors import SettingError
-from amtstudio.core.files import ASSETS
-from amtstudio.spectra.transform import Transform
-
-BASIS = ASSETS / "eigeninstruments.npz"
-BASIS_TRANSFORM = Transform()
 
 
 class Instrument(NamedTuple):
@@ -77,9 +67,14 @@ _ALIASES = {
 }
 
 
-def _instrument_called(name: str) -> Instrument | None:
+def instrument_key(name: str) -> str:
+    """The one spelling of a name, known or not."""
     key = "-".join(name.lower().replace("_", " ").split())
-    return INSTRUMENTS.get(_ALIASES.get(key, key))
+    return _ALIASES.get(key, key)
+
+
+def _instrument_called(name: str) -> Instrument | None:
+    return INSTRUMENTS.get(instrument_key(name))
 
 
 def find_instrument(name: str) -> Instrument:
@@ -92,20 +87,3 @@ def program_named(track: str) -> int:
     """The General MIDI program that a track's name suggests, as `Violin 2` does; otherwise the piano."""
     instrument = _instrument_called(track.rstrip("0123456789"))
     return 0 if instrument is None else instrument.program
-
-
-@dataclass(frozen=True, eq=False)
-class Eigenbasis:
-    spectra: Floats  # (bins, 88 keys, rank) on BASIS_TRANSFORM
-    weights: dict[str, Floats]  # (rank,) for each instrument that it was learned from
-
-    def model(self, name: str) -> Floats:
-        """(bins, 88 keys): Grindlay and Ellis's equation 4."""
-        return self.spectra @ self.weights[name]
-
-
-@cache
-def shipped_basis() -> Eigenbasis:
-    with np.load(BASIS, allow_pickle=False) as saved:
-        spectra = np.maximum(saved["roots"].astype(np.float32) ** 2, 1e-8)
-        return Eigenbasis(spectra, dict(zip(saved["names"].tolist(), saved["weights"].T, strict=True)))

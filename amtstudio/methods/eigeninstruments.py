@@ -3,36 +3,50 @@
 from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
 
 from amtstudio.atoms.dictionary import Dictionary
-from amtstudio.atoms.instruments import BASIS_TRANSFORM, Eigenbasis, Instrument, find_instrument, shipped_basis
+from amtstudio.atoms.eigenbasis import TRANSFORMS, Eigenbasis, own_basis, shipped_basis
+from amtstudio.atoms.instruments import INSTRUMENTS, Instrument, find_instrument, instrument_key
 from amtstudio.atoms.labels import Label
 from amtstudio.core.arrays import Floats
 from amtstudio.core.errors import SettingError
 from amtstudio.core.note import Track
-from amtstudio.core.parameters import parameter
-from amtstudio.core.pitch import LOWEST_KEY
+from amtstudio.core.parameters import Value, parameter
+from amtstudio.core.pitch import HIGHEST_KEY, LOWEST_KEY
 from amtstudio.factorise.loop import Phase
 from amtstudio.factorise.model import TINY, AtomGradient, Factorisation
 from amtstudio.factorise.penalties import Groups, OneAtATime
 from amtstudio.factorise.starts import random_activations
 from amtstudio.methods import knobs
 from amtstudio.methods.base import PitchedMethod, Start
+from amtstudio.methods.source_priors import SourcePriors
 from amtstudio.notes.parts import Part, PartPicker
 from amtstudio.notes.pickers.base import Picker
+from amtstudio.notes.pickers.edges import EdgePicker
 from amtstudio.notes.pickers.threshold import ThresholdPicker
 from amtstudio.spectra.spectrogram import Spectrogram
 from amtstudio.spectra.transform import Transform
 
 MAX_SOURCES = 6
 _UNNAMED_RANGE = range(28, 101)
-_NARROW_RANGE = range(40, 82)
+PAPER_RANGE = range(40, 82)
 # Restarts are compared on a sample of the frames, after a few iterations.
 _TRIAL_FRAMES = 500
 _TRIAL_ITERATIONS = 15
+_PAPER: dict[str, Value] = {
+    "spectrogram": "stft",
+    "monophony": 0,
+    "restarts": 1,
+    "narrow": True,
+    "eta": 1,
+    "iterations": 100,
+    "picker": "edges",
+}
 
 
 class SubspaceUpdate:
@@ -68,7 +82,8 @@ class Eigeninstruments(PitchedMethod):
     title = "Eigeninstruments"
     summary = "Tells instruments apart, and gives each its own track (Grindlay and Ellis)"
     presets: ClassVar = {
-        "paper": {"monophony": 0, "restarts": 1, "narrow": True, "eta": 1, "iterations": 100, "picker": "threshold"}
+        "paper": {**_PAPER, "sensitivity": 30},
+        "registers": {**_PAPER, "register": 0.06, "focus": 0.05},
     }
 
     instruments: str = parameter(
@@ -88,6 +103,22 @@ class Eigeninstruments(PitchedMethod):
         "How strongly a named wind or bowed instrument is held to one pitch in a frame.",
         limits=(0, 1),
         symbol="μ",
+        advanced=True,
+        steers=True,
+    )
+    register: float = parameter(
+        0.0,
+        "Keep to a register",
+        "How strongly a pitch goes to the source that usually plays nearest to it.",
+        limits=(0, 1),
+        advanced=True,
+        steers=True,
+    )
+    focus: float = parameter(
+        0.0,
+        "Few pitches a source",
+        "How strongly each source's loudest pitches take from its quiet ones, which removes ghost notes.",
+        limits=(0, 0.2),
         advanced=True,
         steers=True,
     )
@@ -113,6 +144,25 @@ class Eigeninstruments(PitchedMethod):
         advanced=True,
         steers=True,
     )
+    own_instruments: str = parameter(
+        "",
+        "Own instruments",
+        "An .amtdict file learned from your own instrument, or a folder of them, to learn eigeninstruments from. "
+        "Each can then be named among the instruments, by the name of its file or of its track.",
+        kind="file",
+        choices=("*.amtdict",),
+        advanced=True,
+    )
+    built_in: bool = parameter(
+        True, "Built-in instruments too", "Keeps the built-in eigeninstruments beside your own.", advanced=True
+    )
+    spectrogram: str = parameter(
+        "vqt",
+        "Spectrogram",
+        "vqt: thirds of a semitone, up to 7.6 kHz. stft: the paper's, with windows of 64 ms, up to 3.8 kHz.",
+        choices=tuple(TRANSFORMS),
+        advanced=True,
+    )
     seed: int = knobs.seed()
 
     def __post_init__(self) -> None:
@@ -125,10 +175,15 @@ class Eigeninstruments(PitchedMethod):
         return 1.0  # equation 6
 
     def basis(self) -> Eigenbasis:
-        return shipped_basis()
+        return self._with_own_instruments if self.own_instruments else shipped_basis(self.spectrogram)
+
+    @cached_property
+    def _with_own_instruments(self) -> Eigenbasis:
+        own = own_basis(Path(self.own_instruments), self.transform())
+        return shipped_basis(self.spectrogram).joined(own) if self.built_in else own
 
     def transform(self) -> Transform:
-        return BASIS_TRANSFORM
+        return TRANSFORMS[self.spectrogram]
 
     def atom_count(self) -> int:
         return sum(map(len, self._ranges()))
@@ -148,11 +203,18 @@ class Eigeninstruments(PitchedMethod):
         for index, each in enumerate(self._named()):
             span = each.highest - each.lowest
             parts[index] = Part(parts[index].name, each.lowest + 0.42 * span, span / 3, each.polyphonic)
-        return {"learned": PartPicker(parts=tuple(parts)), "threshold": ThresholdPicker(depth=14, by_track=True)}
+        return {
+            "learned": PartPicker(parts=tuple(parts)),
+            "edges": EdgePicker(),
+            "threshold": ThresholdPicker(depth=14, by_track=True),
+        }
 
     def start(self, spectrogram: Spectrogram) -> Start:
         random, basis = np.random.default_rng(self.seed), self.basis()
         rank = basis.spectra.shape[2]
+        for each in self._named():
+            if each.name not in basis.weights:
+                raise SettingError(f"There is no instrument {each.name!r}. The basis has: {', '.join(basis.weights)}.")
         if self._named():
             # A little of every eigeninstrument, since a weight of zero could never grow.
             known = np.stack([basis.weights[each.name] for each in self._named()], axis=1)
@@ -169,23 +231,29 @@ class Eigeninstruments(PitchedMethod):
         assert start.weights is not None
         names, labels = [track.name for track in self.tracks()], start.dictionary.labels
         learn = SubspaceUpdate(self.basis(), labels, names, start.weights, self.eta)
+        priors = SourcePriors(labels, names, self.register, self.focus) if self.register or self.focus else None
         single = {name for name, each in zip(names, self._named(), strict=False) if not each.polyphonic}
         if not (single and self.monophony):
-            return [Phase("learning", self.iterations, learn=learn)]  # equations 8 and 7
+            return [Phase("learning", self.iterations, learn=learn, after=priors)]  # equations 8 and 7
         penalty = OneAtATime(
             Groups([label.track if label.track in single else None for label in labels]), self.monophony
         )
         free = self.iterations // 3
         return [
-            Phase("learning", free, learn=learn),
-            Phase("one note at a time", self.iterations - free, (penalty,), learn=learn),
+            Phase("learning", free, learn=learn, after=priors),
+            Phase("one note at a time", self.iterations - free, (penalty,), learn=learn, after=priors),
         ]
 
     def _named(self) -> list[Instrument]:
-        return [find_instrument(name) for name in self.instruments.split(",") if name.strip()]
+        names = [name for name in self.instruments.split(",") if name.strip()]
+        if not self.own_instruments:
+            return list(map(find_instrument, names))
+        # The user's names are checked at the start of a run, so that a project opens without their files.
+        keys = map(instrument_key, names)
+        return [INSTRUMENTS.get(key) or Instrument(key, 0, LOWEST_KEY, HIGHEST_KEY, True) for key in keys]
 
     def _ranges(self) -> list[range]:
-        unnamed = _NARROW_RANGE if self.narrow else _UNNAMED_RANGE
+        unnamed = PAPER_RANGE if self.narrow else _UNNAMED_RANGE
         return [range(each.lowest, each.highest + 1) for each in self._named()] or [unnamed] * self.sources
 
     def _start_at(self, weights: Floats, spectrogram: Spectrogram, random: np.random.Generator) -> Start:

@@ -8,8 +8,9 @@ from typing import ClassVar
 import numpy as np
 
 from amtstudio.atoms.dictionary import Dictionary, unit_columns
+from amtstudio.atoms.eigenbasis import TRANSFORMS, shipped_basis
 from amtstudio.atoms.harmonic import partials, with_noise_atoms
-from amtstudio.atoms.instruments import BASIS_TRANSFORM, INSTRUMENTS, find_instrument, shipped_basis
+from amtstudio.atoms.instruments import INSTRUMENTS, find_instrument
 from amtstudio.atoms.labels import Label
 from amtstudio.atoms.note_spectrum import note_spectrum, sounding_frames
 from amtstudio.atoms.shifting import from_partial_levels, partial_levels
@@ -161,7 +162,7 @@ class PriorSubspace(PitchedMethod):
             return from_partial_levels(self.rolloff ** np.arange(_SYNTHETIC_PARTIALS), MIDDLE_C, transform), MIDDLE_C
         instrument = find_instrument(self.prior)
         pitch = int(np.clip(MIDDLE_C, instrument.lowest + 7, instrument.highest - 7))
-        levels = partial_levels(shipped_basis().model(instrument.name)[:, pitch - LOWEST_KEY], pitch, BASIS_TRANSFORM)
+        levels = partial_levels(shipped_basis().model(instrument.name)[:, pitch - LOWEST_KEY], pitch, TRANSFORMS["vqt"])
         return from_partial_levels(levels, pitch, transform), pitch
 
     @staticmethod

@@ -13,6 +13,7 @@ from amtstudio.notes.evidence import Evidence
 from amtstudio.notes.learned.picker import LearnedPicker
 from amtstudio.notes.pickers.attack import AttackPicker
 from amtstudio.notes.pickers.base import Picked, Picker
+from amtstudio.notes.pickers.edges import EdgePicker
 from amtstudio.notes.pickers.hits import HitPicker
 from amtstudio.notes.pickers.sub_peak import SubPeakPicker
 from amtstudio.notes.pickers.threshold import ThresholdPicker
@@ -24,6 +25,7 @@ _PICKERS: dict[str, Picker] = {
     "attack": AttackPicker(),
     "threshold": ThresholdPicker(),
     "sub-peak": SubPeakPicker(),
+    "edges": EdgePicker(),
     "hits": HitPicker(),
 }
 # No window is short enough to find a pitch in less.
@@ -52,8 +54,9 @@ class NoteSettings(Parameters):
         "default",
         "Note picker",
         "How activations become notes. learned: a small trained network. attack: a note starts where its "
-        "activation rises. threshold: it sounds while near the loudest. sub-peak: Raczynski's detector.",
-        choices=("default", "learned", "attack", "threshold", "sub-peak"),
+        "activation rises. threshold: it sounds while near the loudest. sub-peak: Raczynski's detector. "
+        "edges: it lies between a rise and a fall, and is loud enough for its track.",
+        choices=("default", "learned", "attack", "threshold", "sub-peak", "edges"),
         advanced=True,
     )
 

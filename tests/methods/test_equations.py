@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from amtstudio.atoms.instruments import shipped_basis
+from amtstudio.atoms.eigenbasis import shipped_basis
 from amtstudio.methods.drums import Drums
 from amtstudio.methods.eigeninstruments import Eigeninstruments
 from amtstudio.methods.group_sparse import GroupSparse

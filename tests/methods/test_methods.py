@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from amtstudio.atoms.instruments import shipped_basis
+from amtstudio.atoms.eigenbasis import shipped_basis
 from amtstudio.audio.decode import load_audio
 from amtstudio.audio.recording import Recording
 from amtstudio.core.errors import LimitError, SettingError
