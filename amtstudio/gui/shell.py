@@ -18,6 +18,7 @@ from amtstudio.gui.widgets.banner import Banner
 from amtstudio.gui.widgets.basics import Scrolling, column, holding
 from amtstudio.gui.widgets.icons import icon
 from amtstudio.gui.widgets.section import Section
+from amtstudio.gui.workspaces import Workspaces
 
 _SETTINGS_WIDTH, _SIDE_WIDTH = 244, 316
 
@@ -44,6 +45,7 @@ class Shell(QMainWindow):
             self.columns.setStretchFactor(index, 0)
         self.columns.setSizes([_SETTINGS_WIDTH, 720, _SIDE_WIDTH])
         self.side.hide()
+        self.workspaces = Workspaces(self, self.stage, self.side, self.columns, self.preferences)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self.columns)

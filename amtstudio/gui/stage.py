@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QScrollBar, QSplitter, QWidget
+from PySide6.QtWidgets import QScrollBar, QSplitter, QStackedWidget, QWidget
 
 from amtstudio.gui.panels.atoms import ActivationsPanel, DictionaryPanel
 from amtstudio.gui.panels.convergence import ConvergencePanel, WeightsPanel
@@ -58,7 +58,10 @@ class Stage(QWidget):
         )
         self.rows = splitter(Qt.Orientation.Vertical, (upper_row, 35), (lower_row, 65))
         self.rows.setObjectName("rows")
-        layout = column(row(self._corner, self.overview, spacing=0), self.rows, spacing=0)
+        self._score, self._pages = QWidget(), QStackedWidget()
+        self._pages.addWidget(self.rows)
+        self._pages.addWidget(self._score)
+        layout = column(row(self._corner, self.overview, spacing=0), self._pages, spacing=0)
         layout.setStretch(1, 1)
         layout.setContentsMargins(0, 0, 4, 0)
         self.setLayout(layout)
@@ -76,6 +79,17 @@ class Stage(QWidget):
         """Without them, only the recording and its notes are left."""
         for widget in (self._corner, self._lower_left, self.dictionary, self.activations):
             widget.setVisible(shown)
+
+    def set_score(self, page: QWidget) -> None:
+        """What the Score workspace shows under the waveform."""
+        self._score.setLayout(column(page))
+        self._score.setFocusProxy(page)
+
+    def show_score(self, shown: bool) -> None:
+        self._pages.setCurrentWidget(self._score if shown else self.rows)
+
+    def focus_on_the_music(self) -> None:
+        (self.roll.plot if self._pages.currentWidget() is self.rows else self._score).setFocus()
 
     def widen_dictionary(self, wide: bool) -> None:
         self._side_share = _WIDE_SIDE_SHARE if wide else _SIDE_SHARE

@@ -30,6 +30,7 @@ from amtstudio.gui.teaching.lessons import LessonCard
 from amtstudio.gui.widgets.basics import set_icon, set_style_property, tool_button
 from amtstudio.gui.workbench.dictionaries import DictionaryCommands
 from amtstudio.gui.workbench.page import AtomsPage
+from amtstudio.gui.workspaces import ATOMS, NOTES
 
 _FIRST_SIZE = QSize(1400, 860)
 
@@ -66,9 +67,12 @@ class MainWindow(Shell):
         self.atoms = AtomsPage(stage, runs, side, self.running.go_on)
         self.explain = ExplainPage(stage, runs)
         self.compare = ComparePage(self, stage.roll, runs, side)
-        self.viewing.add_page(self.atoms, "Atoms", "Ctrl+3", "Listen to the atoms and label them")
+        self.viewing.add_page(self.atoms, "Label", "Ctrl+6", "Listen to the atoms and label them")
         self.viewing.add_page(self.explain, "Explain", "Ctrl+4", "The method's equations, and one moment taken apart")
         self.viewing.add_page(self.compare, "Compare", "Ctrl+5", "Compare runs with each other or with a reference")
+        self.workspaces.confine(self.atoms, ATOMS)
+        self.workspaces.confine(self.explain, ATOMS)
+        self.workspaces.confine(self.compare, NOTES, ATOMS)
         pages = {"atoms": self.atoms, "explain": self.explain, "compare": self.compare}
         self.lesson = LessonCard(self, stage.spectrogram, runs, side, self.files, self.compare, pages)
         self.top_strip.addWidget(self.lesson)
@@ -77,7 +81,8 @@ class MainWindow(Shell):
             self.exports.offer_picture_of(panel)
             panel.reading.connect(self.status.reading.setText)
         side.changed.connect(lambda: stage.widen_dictionary(side.page is self.atoms))
-        self.files.opened.connect(stage.roll.plot.setFocus)
+        self.files.opened.connect(stage.focus_on_the_music)
+        runs.started.connect(self._show_atoms_in_lessons)
         runs.starting.connect(self._leave_text_box)
         session.leaving.connect(self._remember_settings)
         stage.overview.plot.menu_providers.append(lambda at: self.passages.menu_at(at.x))
@@ -120,7 +125,8 @@ class MainWindow(Shell):
             ],
             "&Atoms": [*self.atoms.commands.menu_entries, None, *self.dictionaries.menu_entries],
             "&View": [
-                viewing.zoom_in, viewing.zoom_out, viewing.zoom_all, None, viewing.settings, viewing.workings,
+                *self.workspaces.commands.values(), None,
+                viewing.zoom_in, viewing.zoom_out, viewing.zoom_all, None, viewing.settings,
                 *viewing.pages.values(), None, viewing.grid, viewing.faint, viewing.follow, None,
                 viewing.dark, viewing.present, viewing.full_screen,
             ],
@@ -138,7 +144,8 @@ class MainWindow(Shell):
         self.addToolBar(bar)
         self.buttons: dict[QAction, QToolButton] = {}
         for entry in (
-            self.files.open, None, running.method, running.transcribe, running.pause, running.step, running.stop, None,
+            self.files.open, None, *self.workspaces.commands.values(), None,
+            running.method, running.transcribe, running.pause, running.step, running.stop, None,
             transport.play, transport.loop, transport.time, transport.speed, transport.mixer, None,
             spacer, *self.viewing.pages.values(), None, self.exports.midi,
         ):  # fmt: skip
@@ -167,6 +174,7 @@ class MainWindow(Shell):
             tuple(self.viewing.pages.values()),
             (self.exports.midi,),
             (running.transcribe,),
+            tuple(self.workspaces.commands.values()),
         ):
             widgets = map(self.tool_bar.widgetForAction, self.tool_bar.actions())
             if sum(max(each.sizeHint().width(), 0) + 2 for each in widgets) + 30 > self.width():
@@ -186,7 +194,13 @@ class MainWindow(Shell):
     def _leave_text_box(self) -> None:
         """This takes up a value that is still being typed, and gives the keys back to the shortcuts."""
         if isinstance(self.focusWidget(), QLineEdit | QAbstractSpinBox | QComboBox):
-            self.stage.roll.plot.setFocus()
+            self.stage.focus_on_the_music()
+
+    def _show_atoms_in_lessons(self) -> None:
+        if self.lesson.lesson is not None:
+            page = self.side.page
+            self.workspaces.show(ATOMS)
+            self.side.show_page(page)
 
     def _remember_settings(self) -> None:
         if self.lesson.lesson is None:  # a lesson's are not the user's
@@ -204,20 +218,14 @@ class MainWindow(Shell):
             self.resize(_FIRST_SIZE.boundedTo(room))
             if room.width() <= _FIRST_SIZE.width() or room.height() <= _FIRST_SIZE.height() + 40:
                 self.setWindowState(Qt.WindowState.WindowMaximized)
-        for each in (self.columns, self.stage.rows, self.stage.lower_rows):
-            each.restoreState(self.preferences.get_state(f"splitter/{each.objectName()}"))
-        if 0 <= (page := self.preferences.get("side_page", -1)) < self.side.count():
-            self.side.show_page(self.side.widget(page))
+        self.workspaces.restore()
 
     def _save_layout(self) -> None:
         preferences = self.preferences
         preferences.set_state("geometry", self.saveGeometry())
-        if self.session.is_open:
-            for each in (self.columns, self.stage.rows, self.stage.lower_rows):
-                preferences.set_state(f"splitter/{each.objectName()}", each.saveState())
+        self.workspaces.save()
         for title, section in self.sections.items():
             preferences.set(f"section/{title}", section.expanded)
-        preferences.set("side_page", -1 if self.side.page is None else self.side.currentIndex())
         self._remember_settings()
         preferences.sync()
 

@@ -214,7 +214,7 @@ def test_transcribe_takes_what_is_being_typed_and_frees_the_keys(phrase, method,
 
 
 def test_backspace_deletes_atoms(phrase):
-    phrase.click("Atoms")
+    phrase.click("Label")
     phrase.session.select_atoms([3])
     QTest.keyClick(phrase.window.atoms.table, Qt.Key.Key_Backspace)
     assert phrase.document.atoms.deleted == {3}

@@ -267,14 +267,16 @@ def test_an_unexpected_exception_is_logged_and_shown_once_and_the_work_can_be_sa
 
 def test_the_layout_persists(phrase, make_user):
     phrase.window.viewing.dark.trigger()
-    phrase.press("Ctrl+2", "Ctrl+4")
+    phrase.press("Ctrl+4", "1")
     phrase.window.close()
     window = make_user().window
-    assert (window.theme.dark, window.stage.dictionary.isHidden(), window.side.page) == (False, True, window.explain)
+    assert (window.theme.dark, window.stage.dictionary.isHidden(), window.side.page) == (False, True, None)
+    window.workspaces.choose("Atoms")
+    assert (window.stage.dictionary.isHidden(), window.side.page) == (False, window.explain)
 
 
 @pytest.mark.parametrize("presenting", [False, True])
-@pytest.mark.parametrize("page", ["Atoms", "Explain", "Compare"])
+@pytest.mark.parametrize("page", ["Label", "Explain", "Compare"])
 def test_nothing_is_clipped_at_1280_by_720(phrase, page, presenting):
     phrase.click(page)
     if presenting:
