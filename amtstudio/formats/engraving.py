@@ -1,5 +1,6 @@
 """A score's pages as SVG, engraved by Verovio one page at a time."""
 
+import textwrap
 import threading
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -25,7 +26,10 @@ class Paper(NamedTuple):
 A4, LETTER = Paper(2100, 2970), Paper(2159, 2794)
 _MARGIN = 130
 _SPACE = 17  # between two lines of a staff
-_TITLE_SIZE, _NUMBER_SIZE = 62, 32
+_TITLE_SIZE, _TEMPO_SIZE, _NUMBER_SIZE = 62, 38, 32
+_TITLE_LETTERS = 60  # on one line
+# In the music font, by a metre's unit.
+_NOTE_GLYPHS, _DOT_GLYPH = {0: "ECA0", 1: "ECA2", 2: "ECA3", 4: "ECA5", 8: "ECA7", 16: "ECA9", 32: "ECAB"}, "ECB7"
 _LETTER_WIDTH = 0.6  # of a font's size, generously
 
 _lock = threading.Lock()
@@ -56,15 +60,31 @@ class Pages:
         # A bar on either side, each on a page of its own, gives the ties that cross somewhere to go.
         around = range(max(bars.start - 1, 0), min(bars.stop + 1, count))
         source = musicxml(self.score, around, {line.start for line in self.lines[page]}, {bars.start, bars.stop})
-        return _engraved(source, self.paper, page, printable(self.score.title), bars.stop == count)
+        return _engraved(source, self.paper, page, bars.stop == count, tuple(self._captions(page)))
+
+    def _captions(self, page: int) -> Iterator[Caption]:
+        """The title and the tempo, which Verovio would put under the chord symbols; or the page's number."""
+        score, (width, height) = self.score, self.paper
+        if page:
+            yield Caption(str(page + 1), width / 2, height - _MARGIN / 2, _NUMBER_SIZE)
+            return
+        lines = textwrap.wrap(title := printable(score.title), max(_TITLE_LETTERS, len(title) * 2 // 3))
+        for index, line in enumerate(lines):
+            size = min(_TITLE_SIZE / len(lines) ** 0.5, (width - 2 * _MARGIN) / (_LETTER_WIDTH * max(map(len, lines))))
+            yield Caption(line, width / 2, _MARGIN + size * (0.7 + 1.2 * index), size)
+        metre = score.bars[0].metre
+        codes = [_NOTE_GLYPHS[metre.unit // 2], _DOT_GLYPH] if metre.compound else [_NOTE_GLYPHS[metre.unit]]
+        glyphs = tuple(_resources() / "Leipzig" / f"{code}.xml" for code in codes)
+        words = f"= {score.tempo}" + ", swing" * score.swing
+        yield Caption(words, _MARGIN + 4 * _SPACE, _MARGIN + _SPACE * TITLE_HEIGHT, _TEMPO_SIZE, glyphs)
 
 
 @lru_cache(maxsize=32)
-def _engraved(source: str, paper: Paper, page: int, title: str, last: bool) -> str:
+def _engraved(source: str, paper: Paper, page: int, last: bool, captions: tuple[Caption, ...]) -> str:
     options = {
         "pageWidth": paper.width,
         "pageHeight": paper.height,
-        "pageMarginTop": _MARGIN + round(_SPACE * TITLE_HEIGHT) * (page == 0 and bool(title)),
+        "pageMarginTop": _MARGIN + round(_SPACE * TITLE_HEIGHT) * (page == 0),
         **{f"pageMargin{side}": _MARGIN for side in ("Left", "Right", "Bottom")},
         "justifyVertically": not last,
     }
@@ -74,15 +94,7 @@ def _engraved(source: str, paper: Paper, page: int, title: str, last: bool) -> s
         if not toolkit.loadData(source):
             raise AmtError(f"Page {page + 1} of the score could not be engraved. It can still be saved as MusicXML.")
         drawn = toolkit.renderToSVG(2 if page else 1)
-    return plain_svg(drawn, list(_captions(paper, page, title)), _resources() / "Leipzig")
-
-
-def _captions(paper: Paper, page: int, title: str) -> Iterator[Caption]:
-    if page:
-        yield Caption(str(page + 1), paper.width / 2, paper.height - _MARGIN / 2, _NUMBER_SIZE)
-    elif title:
-        size = min(_TITLE_SIZE, (paper.width - 2 * _MARGIN) / (_LETTER_WIDTH * len(title)))
-        yield Caption(title, paper.width / 2, _MARGIN + _TITLE_SIZE, size)
+    return plain_svg(drawn, captions)
 
 
 def _resources() -> Path:

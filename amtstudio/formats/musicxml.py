@@ -32,9 +32,9 @@ def printable(text: str) -> str:
 
 
 def musicxml(score: Score, bars: range | None = None, lines: Collection[int] = (), pages: Collection[int] = ()) -> str:
-    """`lines` and `pages` are the bars that start a new one. Without them, the reader lays the music out."""
-    bars = range(len(score.bars)) if bars is None else bars
-    title = escape(printable(score.title))
+    """Given `bars`, an excerpt without the title or the tempo. `lines` and `pages` are the bars that start new ones."""
+    whole, bars = bars is None, range(len(score.bars)) if bars is None else bars
+    title = escape(printable(score.title)) * whole
     rows = [_HEADER, f"<work><work-title>{title}</work-title></work>" if title else ""]
     rows.append(f"<identification><encoding><software>AMT Studio {VERSION}</software>{_SUPPORTS}</encoding>")
     rows += ["</identification>", "<part-list>", *(_listed(score, index) for index in range(len(score.parts)))]
@@ -47,7 +47,9 @@ def musicxml(score: Score, bars: range | None = None, lines: Collection[int] = (
             rows.append(f'<measure number="{score.bars[bar].number}"{implicit} id="{bar_id(bar, index)}">')
             if bar > bars.start and (bar in pages or bar in lines):
                 rows.append(f'<print new-{"page" if bar in pages else "system"}="yes"/>')
-            rows += _measure(score, index, bar, bar == bars.start, pedals.get(bar, []))
+            rows.append(_attributes(score, part, bar, opens=bar == bars.start))
+            rows.append(_tempo(score) if whole and bar == index == 0 else "")
+            rows += _measure(score, index, bar, pedals.get(bar, []))
             rows.append("</measure>")
         rows.append("</part>")
     return "\n".join(filter(None, [*rows, "</score-partwise>\n"]))
@@ -87,11 +89,8 @@ def _listed(score: Score, index: int) -> str:
     return "\n".join([*rows, "</score-part>"])
 
 
-def _measure(score: Score, part: int, index: int, opens: bool, pedals: list[tuple[int, str]]) -> Iterator[str]:
+def _measure(score: Score, part: int, index: int, pedals: list[tuple[int, str]]) -> Iterator[str]:
     bar, staves = score.bars[index], score.parts[part].staves
-    yield _attributes(score, score.parts[part], index, opens)
-    if index == 0 and part == 0:
-        yield _tempo(score)
     marks = [(tick, _harmony(chord)) for tick, chord in bar.chords if part == 0]
     now = 0
     for tick, mark in sorted(marks + pedals, key=lambda each: each[0]):
@@ -139,9 +138,9 @@ def _tempo(score: Score) -> str:
     beat = int(QUARTER * metre.beat)
     unit = f"<beat-unit>{_TYPES[2 * beat // 3 if metre.compound else beat]}</beat-unit>"
     mark = f"<metronome>{unit}{'<beat-unit-dot/>' * metre.compound}<per-minute>{score.tempo}</per-minute></metronome>"
-    words = '<direction-type><words font-weight="bold">Swing </words></direction-type>' * score.swing
+    words = '<direction-type><words font-weight="bold">  Swing</words></direction-type>' * score.swing
     sound = f'<staff>1</staff><sound tempo="{float(score.tempo * metre.beat):g}"/>'
-    return f'<direction placement="above">{words}<direction-type>{mark}</direction-type>{sound}</direction>'
+    return f'<direction placement="above"><direction-type>{mark}</direction-type>{words}{sound}</direction>'
 
 
 def _harmony(chord: Chord) -> str:

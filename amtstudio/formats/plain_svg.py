@@ -15,21 +15,21 @@ _SIGNS = str.maketrans(
     dict(zip("\ue260\ue261\ue262\uea64\uea65\uea66\ued60\ued61\ued62", "♭♮♯" * 3, strict=True))
     | {"\ue263": "♯♯", "\ue264": "♭♭", "\uea63": "♭♭", "\uea67": "♯♯"}
 )
-_METRONOME, _DOT = range(0xECA0, 0xECB8), 0xECB7
-_NOTE_WIDTH, _DOT_WIDTH = 0.42, 0.2  # of the font's size
+_GLYPH_WIDTH = 0.5  # of the font's size
 
 
 class Caption(NamedTuple):
-    """A centred line, in tenths of a millimetre."""
+    """A line of text, in tenths of a millimetre: centred, or running on from some glyphs."""
 
     text: str
     x: float
     y: float
     size: float
+    glyphs: Sequence[Path] = ()  # outlines from a music font
 
 
-def plain_svg(drawn: str, captions: Sequence[Caption], glyphs: Path) -> str:
-    """`glyphs` is the folder of the music font's outlines. The page's units are hundredths of a millimetre."""
+def plain_svg(drawn: str, captions: Sequence[Caption]) -> str:
+    """The page's units are hundredths of a millimetre."""
     root = ET.fromstring(re.sub(r"<[^>]*>", lambda tag: _NAMESPACES.sub("", tag[0]), drawn))
     page = root.find("svg")
     assert page is not None
@@ -48,9 +48,8 @@ def plain_svg(drawn: str, captions: Sequence[Caption], glyphs: Path) -> str:
     for use in root.iter("use"):
         use.set("xlink:href", use.attrib.pop("href"))
     for parent in root.findall(".//text/.."):
-        parent[:] = [new for child in parent for new in (_flat(child, glyphs) if child.tag == "text" else [child])]
-    for text, x, y, size in captions:
-        root.append(_text(text, _SCALE * x, _SCALE * y, _SCALE * size, {"text-anchor": "middle"}))
+        parent[:] = [_flattened(child) if child.tag == "text" else child for child in parent]
+    root.extend([element for caption in captions for element in _caption(caption)])
     return ET.tostring(root, "unicode")
 
 
@@ -62,30 +61,22 @@ def _runs(element: ET.Element, inherited: dict[str, str]) -> Iterator[tuple[str,
         yield from _runs(child, style)
 
 
-def _flat(text: ET.Element, glyphs: Path) -> Iterator[ET.Element]:
-    """One line of plain text, after the outlines of any metronome note that it starts with."""
-    runs = [(words.translate(_SIGNS), style) for words, style in _runs(text, {})]
-    if not runs:
-        return
-    x, y = (float(runs[0][1].get(axis, 0)) for axis in "xy")
-    words, style = "", runs[-1][1]
-    for run, own in runs:
-        for letter in run:
-            if ord(letter) in _METRONOME and (file := glyphs / f"{ord(letter):04X}.xml").exists():
-                size = 0.8 * _size(own)
-                outline = ET.parse(file).getroot()
-                outline.attrib = {"transform": f"translate({x:g},{y:g}) scale({size / _EM:g})", "stroke": "none"}
-                yield outline
-                x += size * (_DOT_WIDTH if ord(letter) == _DOT else _NOTE_WIDTH)
-            elif words or not letter.isspace():
-                words, style = words + letter, style if words else own
-    if words:
-        kept = {name: style[name] for name in ("text-anchor", "font-style", "font-weight") if name in style}
-        yield _text(words, x, y, _size(style), kept)
+def _flattened(text: ET.Element) -> ET.Element:
+    runs = list(_runs(text, {})) or [("", {})]
+    style = runs[0][1]
+    x, y, size = (float(style.get(name, "0").removesuffix("px")) for name in ("x", "y", "font-size"))
+    kept = {name: style[name] for name in ("text-anchor", "font-style", "font-weight") if name in style}
+    return _text("".join(words for words, _ in runs).translate(_SIGNS), x, y, size, kept)
 
 
-def _size(style: dict[str, str]) -> float:
-    return float(style.get("font-size", "0").removesuffix("px"))
+def _caption(caption: Caption) -> Iterator[ET.Element]:
+    x, y, size = (_SCALE * each for each in (caption.x, caption.y, caption.size))
+    for glyph in caption.glyphs:
+        outline = ET.parse(glyph).getroot()
+        outline.attrib = {"transform": f"translate({x:g},{y:g}) scale({size / _EM:g})"}
+        yield outline
+        x += size * _GLYPH_WIDTH
+    yield _text(caption.text, x, y, size, {"font-weight": "bold"} if caption.glyphs else {"text-anchor": "middle"})
 
 
 def _text(words: str, x: float, y: float, size: float, style: dict[str, str]) -> ET.Element:

@@ -138,9 +138,9 @@ def _frames(voiced: Sequence[Voiced], harmony: Sequence[Harmony], setting: Setti
         timeline.pulse.seconds(edges).tolist(),
     )
     keys = [key.transposed(transpose) for key in setting.keys[first : last + 1]]
-    symbols = defaultdict(list)
+    symbols, opening = defaultdict(list), lines[start > lines[0]]  # a pickup goes without
     for each in harmony:
-        if each.end > start and (slot := max(each.start, start)) < end:
+        if each.end > opening and (slot := max(each.start, opening)) < end:
             index = int(timeline.bar_at(slot)) - first
             tick = int(timeline.ticks_at(slot) - timeline.ticks_at(edges[index]))
             symbols[index].append((tick, each.spelt(keys[index], transpose)))

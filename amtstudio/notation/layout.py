@@ -12,7 +12,7 @@ _NARROWEST, _QUARTER_WIDTH, _WIDENING = 2.15, 3.7, 0.55  # a note's room grows a
 _ACCIDENTAL, _GRACE, _CLEF, _SIGN, _LETTER = 1.2, 2.0, 3.5, 1.1, 1.35
 _BAR_LINE, _NARROWEST_BAR = 1.8, 9.0
 _STEM, _BETWEEN_STAVES, _BETWEEN_LINES, _ROW_OF_MARKS = 3.0, 1.5, 2.5, 2.5
-TITLE_HEIGHT = 9.0
+TITLE_HEIGHT = 9.0  # with the tempo
 
 
 def paginate(score: Score, width: float, height: float) -> list[Page]:
@@ -67,7 +67,7 @@ def _width(score: Score, index: int) -> float:
 def _height(score: Score, line: range) -> float:
     bars = score.bars[line.start : line.stop]
     start, end = bars[0].start, bars[-1].start + bars[-1].length
-    rows = any(bar.chords for bar in bars) + (line.start == 0)
+    rows = any(bar.chords for bar in bars)
     rows += sum(any(down < end and up > start for down, up in part.pedal) for part in score.parts)
     return sum(_staff_heights(score, line)) + _ROW_OF_MARKS * rows + _BETWEEN_LINES
 

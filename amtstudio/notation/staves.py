@@ -35,7 +35,7 @@ def write_staff(
     altered: dict[int, int] = {}
     for frame, clef, *chords in zip(frames, _clefs(upper, lower, clefs), upper, lower, strict=True):
         if not any(chords):
-            measures.append(Measure(clef, ((Event(Value(0, frame.bar.length, 0)),), ())))
+            measures.append(Measure(clef, (_rests(frame), ())))
             altered = {}
             continue
         marked: dict[int, tuple[tuple[Head, ...], tuple[Head, ...]]] = {}
@@ -44,6 +44,14 @@ def write_staff(
         events = (_events(voice, chords[voice], chords[1 - voice], frame, clef, marked) for voice in (UPPER, LOWER))
         measures.append(Measure(clef, tuple(events)))
     return tuple(measures)
+
+
+def _rests(frame: Frame) -> tuple[Event, ...]:
+    """A whole bar's rest is a value with no base. A pickup's rests are spelt out."""
+    if frame.end - frame.start == SLOTS * frame.bar.metre.beats:
+        return (Event(Value(0, frame.bar.length, 0)),)
+    pieces = written(frame.bar.metre, (frame.start - frame.line, frame.end - frame.line), (True,))
+    return tuple(Event(piece.value) for piece in pieces)
 
 
 def _by_bar(chords: Sequence[Struck], frames: Sequence[Frame]) -> list[list[Struck]]:
@@ -146,7 +154,7 @@ def _events(
         end = start + value.length // ticks
         if (chord := spans[span]) is None:
             whole_beats = not _overlaps(chords, start - start % SLOTS, end + -end % SLOTS)
-            spare = bool(others) and whole_beats and clef is not Clef.PERCUSSION
+            spare = bool(others) and whole_beats
             events.append(Event(value, hidden=spare and (voice == LOWER or not _telling(others, start, end, chords))))
         elif start > chord.start:
             events.append(Event(value, chord.heads, stems[group], True, end < chord.end))

@@ -1,5 +1,7 @@
 """Where each note is written: swing, the slot in its beat, and which notes only decorate another."""
 
+import math
+
 import numpy as np
 
 from amtstudio.core.arrays import Bools, Floats, Ints
@@ -13,6 +15,13 @@ _CHOICES = 4  # slots that are weighed for each note
 _GAP_WEIGHT = 1.0  # of the gap from the note before, against the slot
 _OUT_OF_ORDER = -12.0  # nats, for writing a note before one that was played before it
 _ORNAMENT_ODDS = 0.5  # nats
+# Nats by which the plainer place is preferred: for each slot of a simple beat, and of a dotted one.
+_FUSSINESS = np.array(
+    [
+        [{24: 0, 12: 0, 6: 1, 8: 2}.get(math.gcd(slot, SLOTS), 3) for slot in range(SLOTS)],
+        [{24: 0, 8: 0, 4: 1, 12: 1}.get(math.gcd(slot, SLOTS), 3) for slot in range(SLOTS)],
+    ]
+)
 _HALF = SLOTS // 2
 # Parts of a beat. Beyond the last, a pair is a dotted one.
 _SWUNG = (0.57, 0.715)
@@ -37,6 +46,10 @@ def swing_point(beats: Floats, pulse: Pulse, wanted: bool | None) -> float | Non
 def straightened(played: Played, pulse: Pulse, point: float) -> Played:
     """As if swung eighths had been played evenly. A beat with a note near its first third is a real triplet."""
     triplets = np.floor(played.beat[np.abs(played.beat % 1 - 1 / 3) < 0.09])
+    # With no note on its own beat, it is the last of three across two beats.
+    triplets = np.append(
+        triplets, np.setdiff1d(triplets, np.rint(played.beat[np.abs((played.beat + 0.5) % 1 - 0.5) < 0.15])) - 1
+    )
 
     def even(beats: Floats) -> Floats:
         beat, phase = np.divmod(beats, 1)
@@ -57,6 +70,7 @@ def place(played: Played, pulse: Pulse, solo: bool, ornaments: bool) -> tuple[In
     within = np.arange(SLOTS)
     writable = (within % 2 == 0) | ((within % 3 == 0) & ~pulse.compound[pulse.at(played.beat), None])
     scores = np.where(writable, log_softmax(layer(weights, "slot", state)), -np.inf)
+    scores = scores - _FUSSINESS[pulse.compound[pulse.at(played.beat)].astype(int)]
     choices = np.argsort(-scores, axis=1)[:, :_CHOICES]
     scores = np.take_along_axis(scores, choices, axis=1)
     choices = np.maximum(choices + SLOTS * np.rint(played.beat[:, None] - choices / SLOTS).astype(int), 0)
