@@ -14,6 +14,7 @@ from amtstudio.core.errors import FileError, SettingError
 from amtstudio.core.files import check_writable, os_cause
 from amtstudio.core.note import Note
 from amtstudio.formats.reference import load_notes
+from amtstudio.gui.pages import write_pdf
 from amtstudio.methods.learn import learn_to_file
 from amtstudio.methods.registry import METHODS
 from amtstudio.methods.run import checked_region, run, run_to_end
@@ -77,11 +78,39 @@ class Transcription:
         strength: float = 100.0,
         tracks: Iterable[str] | str | None = None,
         bends: bool = False,
+        as_written: bool = False,
+        metre: str | None = None,
+        key: str | None = None,
+        finest: str | None = None,
+        transpose: int | None = None,
+        chords: bool | None = None,
+        title: str | None = None,
+        paper: str = "a4",
     ) -> None:
-        """Write `.mid`, `.csv` or `.amtproj`. An option that means nothing to the format gets a UserWarning."""
+        """Write `.mid`, `.musicxml`, `.pdf`, `.lab`, `.csv` or `.amtproj`.
+
+        An option that means nothing to the format gets a UserWarning.
+        """
         names = None if tracks is None else _several(tracks)
-        target, options = _path(path), ExportOptions(grid, quantise, strength, names, bends=bends)
-        export(self._document, target, options)
+        target, options = (
+            _path(path),
+            ExportOptions.typed(
+                grid=grid,
+                quantise=quantise,
+                strength=strength,
+                tracks=names,
+                bends=bends,
+                as_written=as_written,
+                metre=metre,
+                key=key,
+                finest=finest,
+                transpose=transpose,
+                chords=chords,
+                title=title,
+                paper=paper,
+            ),
+        )
+        export(self._document, target, options, write_pdf)
         for option, words in idle_options(target, options).items():
             warnings.warn(f"{option} {words}.", stacklevel=2)
 

@@ -5,8 +5,8 @@ import argparse
 from amtstudio.core.version import VERSION
 
 _COMMANDS = {
-    "transcribe": "turn recordings into MIDI, CSV or a project",
-    "export": "write a saved project as MIDI or CSV",
+    "transcribe": "turn recordings into MIDI, a score, chords, CSV or a project",
+    "export": "write a saved project as MIDI, a score, chords or CSV",
     "compare": "score notes against a reference",
     "learn": "learn a dictionary from your own instrument",
     "methods": "list the methods, or one method's settings",
@@ -44,7 +44,7 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
             "--output",
             required=True,
             metavar="OUT",
-            help="a .mid, .csv or .amtproj file, a folder, or - for a pipe",
+            help="a .mid, .musicxml, .pdf, .lab, .csv or .amtproj file, a folder, or - for a pipe",
         )
         add("--method", default="auto", metavar="NAME", help="see `amtstudio methods` (default: auto)")
         add("--set", action="append", default=[], metavar="KEY=VALUE", help="see `amtstudio methods NAME`")
@@ -55,8 +55,13 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
         add("--end", type=float, metavar="SECONDS", help="and up to here")
     elif command == "export":
         add("project", metavar="PROJECT")
-        add("-o", "--output", required=True, metavar="OUT", help="a .mid or .csv file, a folder, or - for a pipe")
-        add("--track", action="append", metavar="NAME", help="only this track; may be repeated")
+        add(
+            "-o",
+            "--output",
+            required=True,
+            metavar="OUT",
+            help="a .mid, .musicxml, .pdf, .lab or .csv file, a folder, or - for a pipe",
+        )
     elif command == "compare":
         add("reference", metavar="REFERENCE", help="the true notes: MIDI, a table or a project")
         add("notes", metavar="NOTES", help="the notes to judge, likewise")
@@ -68,8 +73,17 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
         add("name", nargs="?", metavar="NAME", help="show this method's settings and presets")
     if command in ("transcribe", "export"):
         add("--format", metavar="NAME", help="the suffix to write when OUT is a folder or - (default: mid)")
+        add("--track", action="append", dest="tracks", metavar="NAME", help="only this track; may be repeated")
         add("--bends", action="store_true", help="write pitch bends, with a range of two semitones")
         add("--grid", action="store_true", help="write a tempo map under which the notes fall on the beats")
         add("--quantise", metavar="DIVISION", help="move the notes to the nearest 1/4, 1/8, '1/8 triplet', 1/16...")
         add("--strength", type=float, default=100.0, metavar="PERCENT", help="how far to quantise (default: 100)")
+        add("--as-written", action="store_true", help="write MIDI with the score's rhythm, at one tempo")
+        add("--metre", metavar="6/8", help="the time signature, in place of a guess")
+        add("--key", metavar="Eb", help="the key, such as Eb or F#m, in place of a guess")
+        add("--finest", metavar="VALUE", help="the score's shortest note: 1/4, 1/8, 1/16 or 1/32")
+        add("--transpose", type=int, metavar="SEMITONES", help="write the score so much higher, or lower")
+        add("--chords", action=argparse.BooleanOptionalAction, help="print chord symbols (default: where they fit)")
+        add("--title", metavar="TEXT", help="the score's title (default: the recording's name)")
+        add("--paper", default="a4", metavar="SIZE", help="a4 or letter, for PDF (default: a4)")
     return parser

@@ -2,6 +2,7 @@
 
 import json
 from argparse import Namespace
+from dataclasses import fields
 from pathlib import Path
 
 from amtstudio import api
@@ -45,8 +46,8 @@ def transcribe(arguments: Namespace) -> int:
 
 
 def _export_options(arguments: Namespace) -> ExportOptions:
-    tracks = getattr(arguments, "track", None)
-    return ExportOptions(arguments.grid, arguments.quantise, arguments.strength, tracks, bends=arguments.bends)
+    named = {field.name for field in fields(ExportOptions)}
+    return ExportOptions.typed(**{name: value for name, value in vars(arguments).items() if name in named})
 
 
 def _planned(names: list[str], options: ExportOptions, arguments: Namespace) -> list[Path]:

@@ -10,10 +10,12 @@ from pathlib import Path
 from amtstudio.cli.console import warn
 from amtstudio.core.errors import FileError, SettingError
 from amtstudio.core.files import check_writable, make_folder_for, os_cause, same_file
+from amtstudio.gui.pages import write_pdf
 from amtstudio.project.document import Document
 from amtstudio.project.export import SUFFIXES, ExportOptions, export
 
 PIPE = "-"
+_TEXT = (".csv", ".lab", ".musicxml")
 
 
 def plan_outputs(inputs: list[str], output: str, format_name: str | None = None) -> list[Path]:
@@ -27,7 +29,7 @@ def plan_outputs(inputs: list[str], output: str, format_name: str | None = None)
         if (is_file or output == PIPE) and len(inputs) > 1:
             raise SettingError(f"{out} can hold only one of the {len(inputs)} inputs: give a folder to -o.")
         if output == PIPE:
-            if sys.stdout is None or (sys.stdout.isatty() and suffix != ".csv"):
+            if sys.stdout is None or (sys.stdout.isatty() and suffix not in _TEXT):
                 raise SettingError(f"A {suffix} file cannot be shown here: send it to a pipe, or give -o a name.")
             return [Path(f"output{suffix}")]
         if not is_file:
@@ -47,10 +49,10 @@ def deliver(document: Document, path: Path, options: ExportOptions, output: str)
     """Write one of the planned files. Returns where it went, in words."""
     if output != PIPE:
         make_folder_for(path)
-        export(document, path, options)
+        export(document, path, options, write_pdf)
         return str(path)
     with tempfile.TemporaryDirectory() as folder:
-        export(document, folder / path, options)
+        export(document, folder / path, options, write_pdf)
         with (folder / path).open("rb") as file:
             shutil.copyfileobj(file, sys.stdout.buffer)
     sys.stdout.flush()

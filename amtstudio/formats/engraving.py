@@ -24,6 +24,7 @@ class Paper(NamedTuple):
 
 
 A4, LETTER = Paper(2100, 2970), Paper(2159, 2794)
+PAPERS = {"a4": A4, "letter": LETTER}
 _MARGIN = 130
 _SPACE = 17  # between two lines of a staff
 _TITLE_SIZE, _TEMPO_SIZE, _NUMBER_SIZE = 62, 38, 32

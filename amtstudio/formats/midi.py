@@ -14,6 +14,7 @@ from amtstudio.core.note import DRUM_NAMES, Note, Track
 from amtstudio.core.pitch import note_name
 from amtstudio.core.tables import write_csv
 from amtstudio.formats.bends import RANGE_CONTROLS, bends_of
+from amtstudio.notation.spelling import Key
 from amtstudio.notes.tidy import without_overlaps
 from amtstudio.rhythm.grid import Grid
 from amtstudio.rhythm.tempo_map import TICKS, TempoMap
@@ -25,9 +26,17 @@ _PITCHED_CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL
 
 
 def midi_bytes(
-    notes: Iterable[Note], tracks: Sequence[Track] = (), grid: Grid | None = None, *, bends: bool = False
+    notes: Iterable[Note],
+    tracks: Sequence[Track] = (),
+    grid: Grid | None = None,
+    *,
+    bends: bool = False,
+    keys: Sequence[tuple[float, Key]] = (),
 ) -> bytes:
-    """In plain seconds at 120 BPM; or under the grid's tempo map, with each note still at its time."""
+    """In plain seconds at 120 BPM; or under the grid's tempo map, with each note still at its time.
+
+    Each of `keys` has the time from which it holds.
+    """
     notes = without_overlaps(notes)
     end = max((note.offset for note in notes), default=0.0)
     tempo_map = TempoMap(
@@ -38,6 +47,8 @@ def midi_bytes(
         for tick, (count, unit) in tempo_map.signatures
     ]
     conductor += [(tick, mido.MetaMessage("set_tempo", tempo=tempo)) for tick, tempo in tempo_map.changes]
+    for tick, (_, key) in zip(tempo_map.ticks(np.array([time for time, _ in keys])), keys, strict=True):
+        conductor.append((tick, mido.MetaMessage("key_signature", key=str(key))))
     conductor.sort(key=lambda event: event[0])
     if grid is not None and grid.beats[-1] > end:  # the bars go on for as long as the music, with notes or without
         conductor.append((tempo_map.last_tick + 1, mido.MetaMessage("text", text="End")))
@@ -91,9 +102,15 @@ def _timed(events: list[tuple[int, Any]]) -> mido.MidiTrack:
 
 
 def write_midi(
-    path: Path, notes: Iterable[Note], tracks: Sequence[Track] = (), grid: Grid | None = None, *, bends: bool = False
+    path: Path,
+    notes: Iterable[Note],
+    tracks: Sequence[Track] = (),
+    grid: Grid | None = None,
+    *,
+    bends: bool = False,
+    keys: Sequence[tuple[float, Key]] = (),
 ) -> None:
-    content = midi_bytes(notes, tracks, grid, bends=bends)
+    content = midi_bytes(notes, tracks, grid, bends=bends, keys=keys)
     with atomic_write(path) as file:
         file.write(content)
 

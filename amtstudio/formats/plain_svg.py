@@ -48,7 +48,8 @@ def plain_svg(drawn: str, captions: Sequence[Caption]) -> str:
     for use in root.iter("use"):
         use.set("xlink:href", use.attrib.pop("href"))
     for parent in root.findall(".//text/.."):
-        parent[:] = [_flattened(child) if child.tag == "text" else child for child in parent]
+        kept = [child for child in parent if child.tag != "text" or any(_runs(child, {}))]
+        parent[:] = [_flattened(child) if child.tag == "text" else child for child in kept]
     root.extend([element for caption in captions for element in _caption(caption)])
     return ET.tostring(root, "unicode")
 
@@ -62,7 +63,7 @@ def _runs(element: ET.Element, inherited: dict[str, str]) -> Iterator[tuple[str,
 
 
 def _flattened(text: ET.Element) -> ET.Element:
-    runs = list(_runs(text, {})) or [("", {})]
+    runs = list(_runs(text, {}))
     style = runs[0][1]
     x, y, size = (float(style.get(name, "0").removesuffix("px")) for name in ("x", "y", "font-size"))
     kept = {name: style[name] for name in ("text-anchor", "font-style", "font-weight") if name in style}

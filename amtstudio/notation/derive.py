@@ -3,6 +3,7 @@
 The passes, in order: swing and key; for each track, slots, hands, names, ends and voices; chords; bars; values.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
@@ -74,8 +75,11 @@ def find_chords(notes: Iterable[Note], grid: Grid, options: ScoreOptions | None 
 
 
 def key_changes(notes: Iterable[Note], grid: Grid, key: Key | None = None) -> list[tuple[float, Key]]:
-    """Each key of the recording, and the time of the bar line from which it holds. `key` is the user's."""
-    timeline, keys, _, _ = _setting(sorted(notes), grid, ScoreOptions(key=key))
+    """Each key of the recording, and the time of the bar line from which it holds. Drums alone have none."""
+    pitched = sorted(note for note in notes if not note.drum)
+    if key is not None or not pitched:
+        return [] if key is None else [(0.0, key)]
+    timeline, keys, _, _ = _setting(pitched, grid, ScoreOptions())
     starts = [bar for bar in range(len(keys)) if bar == 0 or keys[bar] != keys[bar - 1]]
     return [(float(timeline.pulse.time[timeline.lines[bar] // SLOTS]) if bar else 0.0, keys[bar]) for bar in starts]
 
@@ -159,7 +163,8 @@ def _extent(
     timeline = setting.timeline
     starts = [chord.start for chord in chords]
     if setting.options.tracks is not None:  # the chords go on while the shown tracks rest
-        starts += [each.start for each in harmony]
+        starts += [timeline.lines[bisect_left(timeline.lines, each.start)] for each in harmony[:1]]
+        starts += [each.start for each in harmony[1:]]
     if not starts:
         bar = int(timeline.bar_at(round(SLOTS * float(timeline.beats_at(np.array(otherwise))))))
         return timeline.lines[bar], timeline.lines[bar + 1]

@@ -1,6 +1,6 @@
 """What the user has chosen about the score."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -56,11 +56,18 @@ class ScoreOptions:
         kept = {each for each in self.hands if each[:2] not in marks}
         return replace(self, hands=frozenset(kept if hand is None else kept | {(*mark, hand) for mark in marks}))
 
-    def following(self, changes: Iterable[tuple[Note, Note]]) -> Self:
-        """With each chosen hand carried from a note as it was to the note as it is."""
-        moved = {mark_of(old): mark_of(new) for old, new in changes}
+    def following(self, removed: Collection[Note], added: Collection[Note]) -> Self:
+        """After an edit. One that moves notes, and so adds as many as it removes, takes their hands along."""
+        if not self.hands or len(removed) != len(added):
+            return self
+        moved = dict(zip(sorted(map(mark_of, removed)), sorted(map(mark_of, added)), strict=True))
         hands = frozenset((*moved.get((onset, pitch), (onset, pitch)), hand) for onset, pitch, hand in self.hands)
         return replace(self, hands=hands)
+
+    def with_track_renamed(self, old: str, new: str) -> Self:
+        if self.tracks is None:
+            return self
+        return replace(self, tracks=tuple(dict.fromkeys(new if name == old else name for name in self.tracks)))
 
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {

@@ -14,6 +14,9 @@ from amtstudio.core.note import Note, Region, Track
 from amtstudio.methods.base import Method, Snapshot, Start
 from amtstudio.methods.run import evidence_of
 from amtstudio.methods.settings import Settings
+from amtstudio.notation.derive import derive_score
+from amtstudio.notation.options import ScoreOptions
+from amtstudio.notation.score import Score
 from amtstudio.notes.edits import Edits
 from amtstudio.notes.pickers.base import Picked
 from amtstudio.project.atom_work import AtomWork
@@ -192,7 +195,9 @@ class Document(Transcript):
     def edit_notes(
         self, name: str, remove: Iterable[Note] = (), add: Iterable[Note] = (), gesture: object = None
     ) -> None:
-        self.commit(name, replace(self.work, edits=self.work.edits.changed(remove, add)), gesture)
+        remove, add = list(remove), list(add)
+        edits, score = self.work.edits.changed(remove, add), self.work.score.following(remove, add)
+        self.commit(name, replace(self.work, edits=edits, score=score), gesture)
 
     @property
     def tracks(self) -> list[Track]:
@@ -208,6 +213,7 @@ class Document(Transcript):
         tracks, work = dict(self.tracks), self.work.with_each(lambda passage: passage.with_track_renamed(old, new))
         added = frozenset(note._replace(track=new) if note.track == old else note for note in work.edits.added)
         programs = {**work.programs, new: tracks.get(new, tracks[old])}
+        work = replace(work, score=work.score.with_track_renamed(old, new))
         self.commit("Rename a track", replace(work, edits=replace(work.edits, added=added), programs=programs))
 
     def set_program(self, track: str, program: int) -> None:
@@ -246,3 +252,19 @@ class Document(Transcript):
 
     def set_grid(self, name: str, grid: Grid | None, gesture: object = None) -> None:
         self.commit(name, replace(self.work, grid=grid), gesture)
+
+    # The score
+
+    @property
+    def score_options(self) -> ScoreOptions:
+        return self.work.score
+
+    def set_score_options(self, name: str, options: ScoreOptions, gesture: object = None) -> None:
+        self.commit(name, replace(self.work, score=options), gesture)
+
+    def score(self, notes: Iterable[Note] | None = None, tracks: Iterable[str] | None = None) -> Score:
+        """Derived afresh. Other `notes` than the document's can be given, and other `tracks` than its options show."""
+        options = self.score_options if tracks is None else replace(self.score_options, tracks=tuple(tracks))
+        path = self.source.path or self.path
+        notes = self.notes if notes is None else notes
+        return derive_score(notes, self.ensure_grid(), self.tracks, options, path.stem if path else "")

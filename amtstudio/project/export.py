@@ -1,47 +1,45 @@
-"""Writing a document out as MIDI, CSV or a project."""
+"""Writing a document out as MIDI, CSV, a score, chord labels or a project."""
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
-from numbers import Real
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 from amtstudio.core.errors import FileError, SettingError
 from amtstudio.core.files import same_file
 from amtstudio.core.note import Note
+from amtstudio.formats.chord_labels import write_chord_labels
+from amtstudio.formats.engraving import Pages
 from amtstudio.formats.midi import write_midi, write_notes_csv
+from amtstudio.formats.musicxml import write_musicxml
+from amtstudio.notation.as_written import as_written
+from amtstudio.notation.derive import find_chords, key_changes
+from amtstudio.notation.score import Score
 from amtstudio.notes.finding import SHORTEST_RECORDING
 from amtstudio.notes.tidy import without_overlaps
 from amtstudio.project import file as project_file
 from amtstudio.project.document import Document
+from amtstudio.project.export_options import SCORE_CHOICES
+from amtstudio.project.export_options import ExportOptions as ExportOptions
 from amtstudio.rhythm.grid import DIVISIONS
 
 MIDI_SUFFIXES = (".mid", ".midi")
 
 
-@dataclass(frozen=True)
-class ExportOptions:
-    grid: bool = False  # write the tempo map and the time signature
-    quantise: str | None = None  # one of DIVISIONS
-    strength: float = 100.0  # per cent of the way to the division
-    tracks: Collection[str] | None = None
-    selection: Collection[Note] | None = None
-    bends: bool = False  # write the notes' curves as pitch bends
+PdfWriter = Callable[[Path, Pages], None]
 
-    def __post_init__(self) -> None:
-        if self.quantise is not None and self.quantise not in list(DIVISIONS):
-            raise SettingError(f"quantise must be one of {', '.join(DIVISIONS)}, not {self.quantise!r}.")
-        if not (isinstance(self.strength, Real) and 0 <= float(self.strength) <= 100):
-            raise SettingError(f"strength must be from 0 to 100, not {self.strength!r}.")
+
+def _chosen_notes(document: Document, options: ExportOptions) -> list[Note]:
+    """Of every track."""
+    document.detect(final=True)
+    known = [track.name for track in document.tracks]
+    if unknown := [name for name in options.tracks or () if name not in known]:
+        raise SettingError(f"There is no track {unknown[0]!r}. The tracks are: {', '.join(known)}.")
+    return document.notes if options.selection is None else sorted(options.selection)
 
 
 def notes_to_export(document: Document, options: ExportOptions) -> list[Note]:
-    document.detect(final=True)
-    notes = document.notes if options.selection is None else sorted(options.selection)
+    notes = _chosen_notes(document, options)
     if options.tracks is not None:
-        known = [track.name for track in document.tracks]
-        if unknown := [name for name in options.tracks if name not in known]:
-            raise SettingError(f"There is no track {unknown[0]!r}. The tracks are: {', '.join(known)}.")
         notes = [note for note in notes if note.track in options.tracks]
     if options.quantise is not None:
         notes = without_overlaps(
@@ -50,13 +48,33 @@ def notes_to_export(document: Document, options: ExportOptions) -> list[Note]:
     return notes
 
 
+def score_to_export(document: Document, options: ExportOptions) -> Score:
+    """The tracks that are left out still count towards the key and the chords."""
+    return document.score(_chosen_notes(document, options), options.tracks)
+
+
 def _write_midi(path: Path, document: Document, options: ExportOptions) -> None:
+    if options.as_written:
+        notes, steady, keys = as_written(score_to_export(document, options))
+        write_midi(path, notes, document.tracks, steady, keys=keys)
+        return
     notes = notes_to_export(document, options)
-    write_midi(path, notes, document.tracks, document.ensure_grid() if options.grid else None, bends=options.bends)
+    grid = document.ensure_grid() if options.grid else None
+    keys = [] if grid is None else key_changes(document.notes, grid, document.score_options.key)
+    write_midi(path, notes, document.tracks, grid, bends=options.bends, keys=keys)
 
 
 def _write_csv(path: Path, document: Document, options: ExportOptions) -> None:
     write_notes_csv(path, notes_to_export(document, options))
+
+
+def _write_musicxml(path: Path, document: Document, options: ExportOptions) -> None:
+    write_musicxml(path, score_to_export(document, options))
+
+
+def _write_chords(path: Path, document: Document, options: ExportOptions) -> None:
+    chords = find_chords(_chosen_notes(document, options), document.ensure_grid(), document.score_options)
+    write_chord_labels(path, chords, document.source.duration)
 
 
 def _write_project(path: Path, document: Document, options: ExportOptions) -> None:
@@ -66,15 +84,20 @@ def _write_project(path: Path, document: Document, options: ExportOptions) -> No
 
 
 class Format(NamedTuple):
-    write: Callable[[Path, Document, ExportOptions], None]
+    write: Callable[[Path, Document, ExportOptions], None] | None  # None for PDF, which takes Qt
     options: tuple[str, ...]  # the fields of ExportOptions that change what is written
 
 
-_OF_NOTES = ("quantise", "strength", "tracks", "selection")
+_OF_NOTES = ("quantise", "strength", "tracks", "selection", "metre")
+_OF_SCORES = ("tracks", "selection", "metre", *SCORE_CHOICES)
+_AS_WRITTEN = ("as_written", "grid", "tracks", "selection", "metre", "key", "finest", "transpose")
 FORMATS = {
-    **dict.fromkeys(MIDI_SUFFIXES, Format(_write_midi, (*_OF_NOTES, "grid", "bends"))),
+    **dict.fromkeys(MIDI_SUFFIXES, Format(_write_midi, (*_OF_NOTES, "grid", "bends", "key"))),
     ".csv": Format(_write_csv, _OF_NOTES),
-    project_file.SUFFIX: Format(_write_project, ("grid",)),
+    ".musicxml": Format(_write_musicxml, _OF_SCORES),
+    ".pdf": Format(None, (*_OF_SCORES, "paper")),
+    ".lab": Format(_write_chords, ("selection", "metre", "key", "transpose")),
+    project_file.SUFFIX: Format(_write_project, ("grid", "metre", *SCORE_CHOICES)),
 }
 SUFFIXES = tuple(FORMATS)
 
@@ -85,24 +108,39 @@ def _format_of(path: Path) -> Format:
     return FORMATS[path.suffix.lower()]
 
 
-def export(document: Document, path: Path, options: ExportOptions | None = None) -> None:
-    """The suffix of `path` chooses the format."""
-    chosen = _format_of(path)
+def export(
+    document: Document, path: Path, options: ExportOptions | None = None, write_pdf: PdfWriter | None = None
+) -> None:
+    """The suffix of `path` chooses the format. A PDF needs `gui.pages.write_pdf`, which this layer cannot import."""
+    chosen, options = _format_of(path), options or ExportOptions()
     opened = (
         [document.source.path] if path.suffix.lower() == project_file.SUFFIX else [document.source.path, document.path]
     )
     if any(source is not None and same_file(path, source) for source in opened):
         raise FileError(f"Cannot write {path}: it is the file that was opened.")
-    chosen.write(path, document, options or ExportOptions())
+    document = options.applied(document)
+    if chosen.write is not None:
+        chosen.write(path, document, options)
+    else:
+        assert write_pdf is not None
+        write_pdf(path, Pages(score_to_export(document, options), options.paper))
 
 
 def idle_options(path: Path, options: ExportOptions) -> dict[str, str]:
     """The options that were given and change nothing in such a file, each with words to follow its name."""
-    used, defaults = _format_of(path).options, vars(ExportOptions())
+    suffix, defaults = path.suffix.lower(), vars(ExportOptions())
+    used, kind = _format_of(path).options, f"a {suffix} file"
+    if suffix in MIDI_SUFFIXES:
+        used, kind = (_AS_WRITTEN, "MIDI as written") if options.as_written else (used, "MIDI as it was played")
     given = [name for name, value in vars(options).items() if value != defaults[name]]
-    idle = {name: f"has no effect on a {path.suffix.lower()} file" for name in given if name not in used}
-    if "strength" in given and options.quantise is None:
-        idle.setdefault("strength", "has no effect unless the notes are quantised")
+    idle = {name: f"has no effect on {kind}" for name in given if name not in used}
+    if options.quantise is None and "quantise" in used:
+        if "strength" in given:
+            idle["strength"] = "has no effect unless the notes are quantised"
+        if "metre" in given and not options.grid:
+            idle["metre"] = "has no effect unless the notes are quantised or the bars are written"
+    if "key" in given and "bends" in used and not options.grid:
+        idle["key"] = "has no effect unless the bars are written"
     return idle
 
 

@@ -14,6 +14,7 @@ from amtstudio.core.note import Region
 from amtstudio.methods.base import Snapshot
 from amtstudio.methods.run import evidence_of
 from amtstudio.methods.settings import Settings
+from amtstudio.notation.options import ScoreOptions
 from amtstudio.notes.edits import Edits
 from amtstudio.notes.evidence import Evidence
 from amtstudio.notes.pickers.base import Picked
@@ -200,10 +201,12 @@ def _encode_work(work: Work) -> dict[str, Any]:
         "added": encode_notes(sorted(work.edits.added)),
         "programs": dict(work.programs),
         "grid": work.grid and work.grid.to_json(),
+        "score": work.score.to_json(),
     }
 
 
 def _decode_work(saved: dict[str, Any], passages: tuple[Passage, ...], duration: float) -> Work:
     edits = Edits(frozenset(decode_notes(saved["removed"])), frozenset(decode_notes(saved["added"])))
     programs = {name: whole(program, 128) for name, program in saved["programs"].items()}
-    return Work(passages, edits, programs, decode_grid(saved["grid"], duration))
+    score = ScoreOptions.from_json(saved.get("score", {}))
+    return Work(passages, edits, programs, decode_grid(saved["grid"], duration), score)

@@ -6,6 +6,7 @@ from typing import Self
 
 from amtstudio.core.note import Region
 from amtstudio.methods.base import Snapshot
+from amtstudio.notation.options import ScoreOptions
 from amtstudio.notes.edits import Edits
 from amtstudio.project.layers import showing, stacked
 from amtstudio.project.passage import Passage
@@ -20,6 +21,7 @@ class Work:
     edits: Edits = field(default_factory=Edits)
     programs: Mapping[str, int] = field(default_factory=dict)  # the General MIDI program chosen for a track
     grid: Grid | None = None  # None leaves the estimated one
+    score: ScoreOptions = field(default_factory=ScoreOptions)
 
     @property
     def is_untouched(self) -> bool:
