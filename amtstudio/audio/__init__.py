@@ -1,1 +1,1 @@
-"""Sound in and out: decoding, synthesis and playback."""
+"""Sound in and out: decoding, synthesis, playback and recording."""

@@ -9,47 +9,34 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from amtstudio.audio.devices import NoSoundError, default_output, is_active, portaudio, release
 from amtstudio.audio.mixer import Mixer, Programme
 from amtstudio.core.arrays import Floats
-from amtstudio.core.errors import AmtError
 from amtstudio.core.log import log_unexpected
 
 BLOCK = 1024
 _BLOCKS_AHEAD = 6
 _IDLE_SECONDS = 3.0  # then the device is given back
 _STALL_SECONDS = 2.0
+_OUTPUT_CHECK_SECONDS = 0.5
 
 # Takes the callback and returns a stream that has not been started, as sounddevice's.
 OpenStream = Callable[[Callable[..., None]], Any]
 
 
-class NoSoundError(AmtError):
-    """Sound cannot be played here."""
-
-
 def open_device(callback: Callable[..., None]) -> Any:
-    try:
-        import sounddevice  # importing it loads PortAudio
-    except OSError as error:
-        raise NoSoundError(
-            "Sound is off because PortAudio is not installed (on Debian or Ubuntu: sudo apt install libportaudio2). "
-            "Everything else works."
-        ) from error
-    except Exception as error:  # its PortAudioError, which cannot be named when the import has failed
-        raise NoSoundError(
-            f"Sound is off because the sound system would not start ({error}). Everything else works."
-        ) from error
+    sounddevice = portaudio.load()
 
     def attempt() -> Any:
         channels = min(2, sounddevice.query_devices(kind="output")["max_output_channels"])
-        return sounddevice.OutputStream(blocksize=BLOCK, channels=channels, dtype="float32", callback=callback)
+        stream = sounddevice.OutputStream(blocksize=BLOCK, channels=channels, dtype="float32", callback=callback)
+        portaudio.streams.add(stream)
+        return stream
 
     try:
         with suppress(sounddevice.PortAudioError):
             return attempt()
-        # PortAudio lists the devices only when it starts, and one may have been plugged in since.
-        sounddevice._terminate()
-        sounddevice._initialize()
+        portaudio.load(afresh=True)  # a device may have been plugged in
         return attempt()
     except (sounddevice.PortAudioError, ValueError) as error:
         raise NoSoundError(
@@ -67,9 +54,10 @@ class _Block(NamedTuple):
 class Player:
     """Plays a programme, and short sounds over it. Call it from one thread, and `poll` it now and then."""
 
-    def __init__(self, open_stream: OpenStream = open_device) -> None:
+    def __init__(self, open_stream: OpenStream = open_device, output: Callable[[], object] = default_output) -> None:
         self.programme = Programme()
-        self._open_stream = open_stream
+        self._open_stream, self._default_output = open_stream, output
+        self._output: object = None  # the default when the stream was opened
         self._stream: Any = None
         self._thread: threading.Thread | None = None
         self._wake, self._closing = threading.Event(), threading.Event()
@@ -78,7 +66,7 @@ class Player:
         self._command: tuple[int, float | None] = (0, None)  # the epoch, and where it plays from
         self._heard = _Block(np.empty(0, np.float32), 0, None)
         self._resting = 0.0
-        self._called_at = self._busy_at = 0.0
+        self._called_at = self._busy_at = self._checked_at = 0.0
         self._failure: str | None = None
 
     @property
@@ -122,11 +110,11 @@ class Player:
         self._wake.set()
 
     def poll(self) -> str | None:
-        """Notice the end of the programme and the loss of the device. Returns a message for the latter."""
+        """Notice the end of the programme and a change of device. Returns a message if the sound has failed."""
         if self._stream is None:
             return None
         now = time.monotonic()
-        if self._failure or not self._is_active() or now - self._called_at > _STALL_SECONDS:
+        if self._failure or not is_active(self._stream) or now - self._called_at > _STALL_SECONDS:
             message = (
                 self._failure or "The sound device stopped or was unplugged. Press Play to try again; nothing was lost."
             )
@@ -137,13 +125,21 @@ class Player:
             self._resting = 0.0
         elif not self.playing and now - self._busy_at > _IDLE_SECONDS:
             self.close()
+        elif now - self._checked_at > _OUTPUT_CHECK_SECONDS:
+            self._checked_at = now
+            return self._follow_default_output()
         return None
 
-    def _is_active(self) -> bool:
-        try:
-            return bool(self._stream.active)
-        except Exception:  # some hosts raise for a device that has gone
-            return False
+    def _follow_default_output(self) -> str | None:
+        if self._default_output() != self._output:
+            playing = self.playing
+            self.close()
+            if playing:
+                try:
+                    self.play()
+                except NoSoundError as error:
+                    return str(error)
+        return None
 
     def close(self) -> None:
         self.pause()
@@ -152,9 +148,7 @@ class Player:
         if self._thread is not None:
             self._thread.join()
         if self._stream is not None:
-            for finish in (self._stream.abort, self._stream.close):
-                with suppress(Exception):  # the device may have gone
-                    finish()
+            release(self._stream)
         self._stream = self._thread = self._failure = None
         self._ready.clear()
         self._sounds.clear()
@@ -163,11 +157,12 @@ class Player:
         self._busy_at = time.monotonic()
         if self._stream is not None:
             return
+        self._output = self._default_output()
         stream = self._open_stream(self._callback)
         try:
             stream.start()
         except Exception as error:
-            stream.close()
+            release(stream)
             raise NoSoundError("The sound device would not start. It may be in use by another program.") from error
         self._stream, self._called_at = stream, time.monotonic()
         self._closing.clear()

@@ -12,7 +12,8 @@ from amtstudio.core.files import atomic_write
 
 AUDITION_RMS = 0.1
 _WAV_HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
-_FLOAT_SAMPLES = 3  # WAV's number for the format
+MAX_WAV_BYTES = 2**32 - 1 - _WAV_HEADER.size
+_WHOLE_SAMPLES, _FLOAT_SAMPLES = 1, 3  # WAV's numbers for the formats
 
 
 def level_matched(sound: Floats) -> Floats:
@@ -45,6 +46,12 @@ def as_stereo(sound: Floats) -> Floats:
     return (2 * sound[:, :2] + sound[:, 2:].sum(axis=1, keepdims=True)) / np.float32(sound.shape[1])
 
 
+def wav_header(samples: int, channels: int, rate: int, sample: np.dtype) -> bytes:
+    step, kind = channels * sample.itemsize, _FLOAT_SAMPLES if sample.kind == "f" else _WHOLE_SAMPLES
+    layout = (kind, channels, rate, step * rate, step, 8 * sample.itemsize)
+    return _WAV_HEADER.pack(b"RIFF", 36 + samples * step, b"WAVE", b"fmt ", 16, *layout, b"data", samples * step)
+
+
 def write_wav(path: Path, sound: Floats | Iterable[Floats], rate: int) -> None:
     """Float WAV from (samples,) or (samples, channels), whole or in pieces.
 
@@ -56,8 +63,7 @@ def write_wav(path: Path, sound: Floats | Iterable[Floats], rate: int) -> None:
         for piece in [sound] if isinstance(sound, np.ndarray) else sound:
             channels = 1 if piece.ndim == 1 else piece.shape[1]
             size += file.write(np.ascontiguousarray(piece, "<f4").ravel().data)
-            if size + _WAV_HEADER.size >= 2**32:
+            if size > MAX_WAV_BYTES:
                 raise FileError(f"Cannot write {path}: a WAV file cannot hold more than 4 GiB.")
-        layout = (_FLOAT_SAMPLES, channels, rate, 4 * channels * rate, 4 * channels, 32)
         file.seek(0)
-        file.write(_WAV_HEADER.pack(b"RIFF", 36 + size, b"WAVE", b"fmt ", 16, *layout, b"data", size))
+        file.write(wav_header(size // (4 * channels), channels, rate, np.dtype("<f4")))

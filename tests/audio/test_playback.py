@@ -1,14 +1,13 @@
-import os
-import shutil
-import subprocess
 import sys
 import time
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 
 import numpy as np
 import pytest
 
+from amtstudio.atoms.instruments import INSTRUMENTS
 from amtstudio.audio.mixer import Mixer, Programme
 from amtstudio.audio.player import NoSoundError, Player
 from amtstudio.audio.shaping import excerpt
@@ -16,7 +15,8 @@ from amtstudio.audio.synth import Synthesiser, reference_tone
 from amtstudio.core.curve import make_curve
 from amtstudio.core.note import Note, Region
 from tests import sounds
-from tests.device import FakeDevice
+from tests.device import FakeDevice, wait_for
+from tests.pulse import needs_pulse, pulse_server
 from tests.sounds import RATE, peak_hertz
 
 A_THEN_E = np.concatenate([0.5 * sounds.tone(pitch, 1.0, levels=[1], decay=0) for pitch in (69, 76)]).astype(np.float32)
@@ -47,12 +47,53 @@ def test_the_synthesiser_sounds_the_same_from_any_starting_point():
     np.testing.assert_allclose(synthesiser.render(7777, 9000), synthesiser.render(0, 20000)[7777:16777], atol=0.003)
 
 
-def test_kick_snare_and_hi_hat_rise_in_brightness():
+def hit(drum):
+    return Synthesiser([Note(0, 0.05, drum, drum=True)], 44100).render(0, 3 * 44100)
+
+
+def test_the_kit_has_its_drums_in_their_registers_and_its_cymbals_ring():
     def centroid(drum):
-        power = np.abs(np.fft.rfft(Synthesiser([Note(0, 0.1, drum, drum=True)], 44100).render(0, 44100))) ** 2
-        return np.average(range(len(power)), weights=power)
+        power = np.abs(np.fft.rfft(hit(drum))) ** 2
+        return np.average(range(len(power)), weights=power) / 3
+
+    def seconds(drum):
+        return np.flatnonzero(np.abs(hit(drum)) > 0.002)[-1] / 44100
+
+    def purity(drum):
+        power = np.abs(np.fft.rfft(hit(drum))) ** 2
+        return power.max() / power.sum()
 
     assert centroid(36) < 200 < centroid(38) < 5000 < centroid(42)
+    assert (
+        np.diff(np.log2([peak_hertz(hit(drum)[:9000], 44100) for drum in (36, 41, 43, 45, 47, 48, 50)])) > 0.2
+    ).all()
+    assert 3 * seconds(42) < seconds(46) < 1 < min(seconds(49), seconds(51))
+    assert purity(51) > 10 * purity(49)  # the ride pings, and the crash hisses
+
+
+def test_the_instruments_of_a_band_or_a_quartet_sound_unlike_each_other():
+    def levels(name):
+        """In dB: the first harmonics, early and late in the note."""
+        sound = Synthesiser([Note(0, 1, 57)], RATE, {"Notes": INSTRUMENTS[name].program}).render(0, RATE)
+        power = np.abs(np.fft.rfft(sound.reshape(5, -1)[::4] * np.hanning(RATE // 5))) ** 2
+        harmonics = power[:, 22 : 22 + 44 * 10].reshape(2, 10, 44).sum(axis=2)
+        return 10 * np.log10(harmonics / harmonics.max() + 1e-4)
+
+    names = "piano electric-piano organ guitar bass-guitar voice violin clarinet saxophone bassoon flute marimba"
+    heard = {name: levels(name) for name in names.split()}
+    assert [pair for pair in combinations(heard, 2) if np.abs(heard[pair[0]] - heard[pair[1]]).max() < 6] == []
+
+
+def test_playback_moves_to_a_new_default_output_and_keeps_its_place(device):
+    outputs = ["speakers"]
+    player = Player(device.open, lambda: outputs[-1])
+    player.programme = PROGRAMME
+    player.play()
+    device.pull(1.1)
+    outputs.append("headphones")
+    assert (player.poll(), device.opened, player.playing) == (None, 2, True)
+    assert peak_hertz(device.pull(0.3), RATE) == pytest.approx(659.3, abs=1)
+    player.close()
 
 
 @pytest.mark.parametrize("rate", [RATE, 48000])
@@ -144,38 +185,28 @@ from amtstudio.audio.mixer import Programme
 from amtstudio.audio.player import Player
 from amtstudio.core.note import Note
 player = Player()
-player.programme = Programme(2.5, notes=[Note(0, 2.5, 69, 110)], programs={"Notes": 71}, balance=1)
+player.programme = Programme(60, notes=[Note(0, 60, 69, 110)], programs={"Notes": 71}, balance=1)
 player.play()
 while player.playing:
     assert (failure := player.poll()) is None, failure
     time.sleep(0.02)
-player.close()
 """
 
 
-@pytest.mark.skipif(not (shutil.which("pulseaudio") and shutil.which("parec")), reason="needs PulseAudio")
-def test_sound_comes_out_of_real_portaudio(home):
-    """Through ALSA into a private PulseAudio server with no sound card, whose output is recorded."""
-    (home / ".asoundrc").write_text("pcm.!default pulse\nctl.!default pulse\n")
-    server = home / "server"
-    environment = {**os.environ, "HOME": str(home), "XDG_RUNTIME_DIR": str(home), "PULSE_SERVER": f"unix:{server}"}
-    modules = [f"module-native-protocol-unix auth-anonymous=1 socket={server}", "module-null-sink sink_name=out"]
-    start = partial(subprocess.Popen, env=environment, stderr=subprocess.DEVNULL)
-    processes = [start(["pulseaudio", "-n", "--exit-idle-time=-1", *(f"--load={each}" for each in modules)])]
-    try:
-        for _ in range(200):
-            if subprocess.run(["pactl", "list", "short", "sinks"], env=environment, capture_output=True).stdout:
-                break
-            time.sleep(0.05)
-        with (home / "heard").open("wb") as heard:
+@needs_pulse
+def test_sound_comes_out_of_real_portaudio_and_follows_the_default_output(home):
+    def heard(sink):
+        return np.fromfile(home / sink, np.float32)
+
+    with pulse_server(home, "speakers", "headphones") as server:
+        for sink in ("speakers", "headphones"):
             options = ["--format=float32le", "--rate=44100", "--channels=1", "--latency-msec=30"]
-            processes.append(start(["parec", "-d", "out.monitor", *options], stdout=heard))
-            time.sleep(2)  # an idle null sink works in steps of two seconds
-            subprocess.run([sys.executable, "-c", PLAY_AN_A], env=environment, check=True, timeout=60)
-    finally:
-        for process in reversed(processes):
-            process.terminate()
-            process.wait()
-    samples = np.fromfile(home / "heard", np.float32)
-    assert (np.abs(samples) > 0.01).sum() > 44100
-    assert peak_hertz(samples, 44100) == pytest.approx(440, abs=2)
+            with (home / sink).open("wb") as file:
+                server.start("parec", "-d", f"{sink}.monitor", *options, stdout=file)
+        time.sleep(2)  # an idle null sink works in steps of two seconds
+        server.start(sys.executable, "-c", PLAY_AN_A)
+        for sink in ("speakers", "headphones"):
+            assert not heard("headphones").any()
+            server.run("pactl", "set-default-sink", sink)
+            wait_for(lambda sink=sink: (np.abs(heard(sink)) > 0.01).sum() > 22050)
+            assert peak_hertz(heard(sink), 44100) == pytest.approx(440, abs=2)
