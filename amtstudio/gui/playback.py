@@ -34,6 +34,7 @@ class Playback(QObject):
         self.solo_atoms: frozenset[int] = frozenset()
         self.solo_tracks: frozenset[str] = frozenset()
         self.muted_tracks: frozenset[str] = frozenset()
+        self.volumes: dict[str, float] = {}  # of the tracks; 1 leaves one as it is
         self.other_notes: list[Note] | None = None  # played in place of the document's, when comparing
         self._original: tuple[object, Read | None] = (None, None)
         self._no_sound: str | None = None
@@ -120,6 +121,7 @@ class Playback(QObject):
 
     def _reset(self) -> None:
         self.player.pause()
+        self.volumes = {}
         self.choose(solo_atoms=frozenset(), solo_tracks=frozenset(), muted_tracks=frozenset(), other_notes=None)
         self.seek(0.0)
 

@@ -40,6 +40,7 @@ class Session(QObject):
     other_atoms = Signal()  # the atoms on show are another run's, so that their numbers mean something else
     atoms_selected = Signal()
     notes_selected = Signal()
+    shown_changed = Signal()  # which tracks are
     message = Signal(object)
     status = Signal(str)  # a passing remark
 
@@ -51,6 +52,7 @@ class Session(QObject):
         self.running = False  # while it is, the run prepares its own notes
         self.selected_atoms: tuple[int, ...] = ()
         self.selected_notes: frozenset[Note] = frozenset()
+        self.hidden_tracks: frozenset[str] = frozenset()
         self._seen: dict[str, object] = {}
         self._refining: object = None
         self._spectrogram: object = None
@@ -65,6 +67,14 @@ class Session(QObject):
         result = self.document.result
         return CONCERT_A if result is None else result.spectrogram.transform.tuning
 
+    @property
+    def shown_notes(self) -> list[Note]:
+        """Editing acts on these."""
+        return self.shown(self.document.notes)
+
+    def shown(self, notes: list[Note]) -> list[Note]:
+        return [note for note in notes if note.track not in self.hidden_tracks] if self.hidden_tracks else notes
+
     def suggested_path(self, ending: str) -> Path:
         """Beside the project or the recording, under its name."""
         source = self.document.path or self.document.source.path or Path.home() / "Untitled"
@@ -76,7 +86,7 @@ class Session(QObject):
         self.tasks.cancel("notes", "grid", "audio")
         document.accepts_drafts = True
         self.document, self.selected_atoms, self.selected_notes = document, (), frozenset()
-        self._seen, self._refining = {}, None
+        self._seen, self._refining, self.hidden_tracks = {}, None, frozenset()
         self.opened.emit()
         self.refresh()
         self.atoms_selected.emit()
@@ -118,6 +128,12 @@ class Session(QObject):
             self.selected_notes = notes
             self.notes_selected.emit()
 
+    def hide_tracks(self, names: Iterable[str]) -> None:
+        if (names := frozenset(names)) != self.hidden_tracks:
+            self.hidden_tracks = names
+            self.select_notes(self.shown(list(self.selected_notes)))
+            self.shown_changed.emit()
+
     def report(self, error: BaseException) -> None:
         """Show a failure. An unexpected one is logged, and shown only the first time."""
         if isinstance(error, AmtError):
@@ -147,6 +163,8 @@ class Session(QObject):
         }
         differing = [name for name, value in state.items() if name not in self._seen or self._seen[name] != value]
         self._seen = state
+        if "tracks" in differing and not self.running:
+            self.hide_tracks(self.hidden_tracks & {track.name for track in document.tracks})
         if "notes" in differing and self.selected_notes:
             self._reselect()
         for name in differing:
@@ -161,7 +179,7 @@ class Session(QObject):
     def _reselect(self) -> None:
         """Selected notes stay selected while they exist, even if their ends have moved."""
         wanted = {(note.onset, note.pitch, note.track) for note in self.selected_notes}
-        self.select_notes(note for note in self.document.notes if (note.onset, note.pitch, note.track) in wanted)
+        self.select_notes(note for note in self.shown_notes if (note.onset, note.pitch, note.track) in wanted)
 
     def _start_background_work(self) -> None:
         document, longest = self.document, self.document.longest_passage

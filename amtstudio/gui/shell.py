@@ -1,7 +1,7 @@
 """The frame of the window, and the objects that every feature works with."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from amtstudio.audio.player import Player
 from amtstudio.gui.panels.view import View
@@ -10,14 +10,15 @@ from amtstudio.gui.preferences import Preferences
 from amtstudio.gui.runs import Runs
 from amtstudio.gui.session import Session
 from amtstudio.gui.side_panel import SidePanel
+from amtstudio.gui.sidebar.column import SideBar
 from amtstudio.gui.stage import Stage, splitter
 from amtstudio.gui.status_bar import StatusBar
+from amtstudio.gui.tab_order import move_focus
 from amtstudio.gui.theme import Theme
 from amtstudio.gui.welcome import Welcome
 from amtstudio.gui.widgets.banner import Banner
-from amtstudio.gui.widgets.basics import Scrolling, column, holding
+from amtstudio.gui.widgets.basics import column, holding
 from amtstudio.gui.widgets.icons import icon
-from amtstudio.gui.widgets.section import Section
 from amtstudio.gui.workspaces import Workspaces
 
 _SETTINGS_WIDTH, _SIDE_WIDTH = 244, 316
@@ -35,9 +36,8 @@ class Shell(QMainWindow):
         self.view = View(self.session, self.playback, self.theme)
         self.stage, self.banner, self.welcome = Stage(self.view, self.runs), Banner(self.theme), Welcome()
         self.status = StatusBar(self.session, self.runs)
-        self.sections: dict[str, Section] = {}
-        self._section_column = column(None, margin=6, spacing=8)
-        self.settings_column = Scrolling(holding(self._section_column))
+        self.settings_column = SideBar(self.theme, self.preferences)
+        self.sections, self.add_section = self.settings_column.sections, self.settings_column.add_section
         self.side = SidePanel()
         self.columns = splitter(Qt.Orientation.Horizontal, (self.settings_column, 1), (self.stage, 1), (self.side, 1))
         self.columns.setObjectName("columns")
@@ -57,19 +57,15 @@ class Shell(QMainWindow):
         self.setStatusBar(self.status)
         self.setWindowIcon(icon("amtstudio"))
 
+        self.workspaces.changed.connect(lambda: self.settings_column.fold_for(self.workspaces.current))
         self.session.message.connect(self.banner.show_message)
         self.session.changed.connect(self._update_frame)
         for panel in self.stage.panels.values():
             panel.reading.connect(self.status.reading.setText)
         self._update_frame()
 
-    def add_above_sections(self, widget: QWidget) -> None:
-        self._section_column.insertWidget(0, widget)
-
-    def add_section(self, title: str, content: QWidget, *extras: QWidget, expanded: bool = True) -> None:
-        expanded = self.preferences.get(f"section/{title}", expanded)
-        self.sections[title] = Section(self.theme, title, content, *extras, expanded=expanded)
-        self._section_column.insertWidget(self._section_column.count() - 1, self.sections[title])
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        return move_focus(self, forward=forward)
 
     def _update_frame(self) -> None:
         document, is_open = self.session.document, self.session.is_open

@@ -1,21 +1,21 @@
 """The panels, laid out as the equation: spectrogram ≈ dictionary × activations, and the notes below."""
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QScrollBar, QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
 from amtstudio.gui.panels.atoms import ActivationsPanel, DictionaryPanel
 from amtstudio.gui.panels.convergence import ConvergencePanel, WeightsPanel
 from amtstudio.gui.panels.overview import OverviewPanel
 from amtstudio.gui.panels.piano_roll import PianoRollPanel
 from amtstudio.gui.panels.plot import Panel
+from amtstudio.gui.panels.span_bar import SpanBar
 from amtstudio.gui.panels.spectrogram import SpectrogramPanel
 from amtstudio.gui.panels.view import View
 from amtstudio.gui.runs import Runs
 from amtstudio.gui.widgets.basics import column, holding, row
 
 _SIDE_SHARE, _WIDE_SIDE_SHARE = 0.25, 0.33
-_SCROLL_STEPS = 1000  # a second
 
 
 def splitter(orientation: Qt.Orientation, *parts: tuple[QWidget, int]) -> QSplitter:
@@ -43,20 +43,16 @@ class Stage(QWidget):
             ConvergencePanel(view.session, runs, view.theme),
             WeightsPanel(view.session, view.theme),
         )
-        for panel in (self.overview, self.spectrogram):  # placing the playhead must not take the keys from the notes
-            panel.plot.setFocusProxy(self.roll.plot)
-        self.scroll_bar = QScrollBar(Qt.Orientation.Horizontal)
-        self.scroll_bar.setAccessibleName("Time")
-        self.roll.body.addWidget(self.scroll_bar)
+        self.roll.body.addWidget(SpanBar(view.time, Qt.Orientation.Horizontal, "Time"))
 
         self._corner, self._lower_left = QWidget(), holding(column(self.convergence, self.weights, spacing=0))
         self.lower_rows = splitter(Qt.Orientation.Vertical, (self.activations, 33), (self.roll, 67))
         self.lower_rows.setObjectName("lower_rows")
-        upper_row, lower_row = (
+        self._upper_row, lower_row = (
             holding(row(self.dictionary, self.spectrogram, spacing=0)),
             holding(row(self._lower_left, self.lower_rows, spacing=0)),
         )
-        self.rows = splitter(Qt.Orientation.Vertical, (upper_row, 35), (lower_row, 65))
+        self.rows = splitter(Qt.Orientation.Vertical, (self._upper_row, 35), (lower_row, 65))
         self.rows.setObjectName("rows")
         self._score, self._pages = QWidget(), QStackedWidget()
         self._pages.addWidget(self.rows)
@@ -66,8 +62,8 @@ class Stage(QWidget):
         layout.setContentsMargins(0, 0, 4, 0)
         self.setLayout(layout)
 
-        view.time.changed.connect(self._update_scroll_bar)
-        self.scroll_bar.valueChanged.connect(self._scroll)
+        self.show_score(False)
+        view.options_changed.connect(self._place_spectrogram)
         view.theme.changed.connect(self._fit)
 
     @property
@@ -79,6 +75,8 @@ class Stage(QWidget):
         """Without them, only the recording and its notes are left."""
         for widget in (self._corner, self._lower_left, self.dictionary, self.activations):
             widget.setVisible(shown)
+        self.spectrogram.plot.plotItem.showAxis("bottom", shown)
+        self._place_spectrogram()
 
     def set_score(self, page: QWidget) -> None:
         """What the Score workspace shows under the waveform."""
@@ -87,6 +85,8 @@ class Stage(QWidget):
 
     def show_score(self, shown: bool) -> None:
         self._pages.setCurrentWidget(self._score if shown else self.rows)
+        for panel in (self.overview, self.spectrogram):  # placing the playhead must not take the keys from the notes
+            panel.plot.setFocusProxy(self._score if shown else self.roll.plot)
 
     def focus_on_the_music(self) -> None:
         (self.roll.plot if self._pages.currentWidget() is self.rows else self._score).setFocus()
@@ -104,13 +104,6 @@ class Stage(QWidget):
         for widget in (self._corner, self._lower_left, self.dictionary):
             widget.setFixedWidth(round(max(self._side_share * self.width(), 176 * scale)))
 
-    def _scroll(self, value: int) -> None:
-        self.view.time.pan(value / _SCROLL_STEPS - self.view.time.low)
-
-    def _update_scroll_bar(self) -> None:
-        time = self.view.time
-        with QSignalBlocker(self.scroll_bar):
-            self.scroll_bar.setRange(0, round((time.bounds[1] - time.size) * _SCROLL_STEPS))
-            self.scroll_bar.setPageStep(round(time.size * _SCROLL_STEPS))
-            self.scroll_bar.setSingleStep(round(time.size * _SCROLL_STEPS / 10))
-            self.scroll_bar.setValue(round(time.low * _SCROLL_STEPS))
+    def _place_spectrogram(self) -> None:
+        """Once it lies under the notes, only the equation still needs it above them."""
+        self._upper_row.setHidden(self.view.over_spectrogram and self.dictionary.isHidden())

@@ -53,6 +53,25 @@ QPushButton:disabled, QToolButton:disabled {{ color: {disabled}; }}
 QPushButton[primary="true"]:enabled, QToolButton[primary="true"]:enabled {{
     background: {c.accent}; color: {c.on_accent}; border-color: {c.accent}; }}
 QPushButton:focus, QToolButton:focus, QToolButton[section="true"]:focus {{ border: 1px solid {c.highlight}; }}
+QToolButton[split="true"] {{ padding-right: 14px; }}
+QToolButton[split="true"]::menu-button {{ border: 0; width: 14px; }}
+QToolButton[switch="solo"], QToolButton[switch="mute"] {{
+    padding: 0; color: {c.muted}; font-weight: bold; background: {c.field}; }}
+QToolButton[switch="show"], QToolButton[switch="show"]:checked {{
+    padding: 0; background: transparent; border-color: transparent; }}
+QToolButton[switch="solo"]:checked {{ background: {c.highlight}; border-color: {c.highlight}; color: {c.on_accent}; }}
+QToolButton[switch="mute"]:checked {{ background: {c.bad}; border-color: {c.bad}; color: {c.on_accent}; }}
+QToolButton[switch="solo"]:focus, QToolButton[switch="mute"]:focus, QToolButton[switch="show"]:focus {{
+    border: 1px solid {c.text}; }}
+QPushButton[chip="true"] {{ padding: 3px 4px; }}
+QLineEdit[quiet="true"] {{ background: transparent; border: 1px solid transparent; font-weight: bold; }}
+QComboBox[quiet="true"] {{
+    background: transparent; border: 1px solid transparent; color: {c.muted}; padding: 1px 2px; }}
+QComboBox[quiet="true"]::drop-down {{ border: 0; width: 16px; }}
+QComboBox[quiet="true"]::down-arrow {{ image: url("{arrow}"); width: 10px; height: 10px; }}
+QComboBox[quiet="true"] QAbstractItemView {{ background: {c.field}; color: {c.text}; }}
+QLineEdit[quiet="true"]:hover, QComboBox[quiet="true"]:hover {{ border-color: {c.border}; }}
+QLineEdit[quiet="true"]:focus, QComboBox[quiet="true"]:focus {{ border-color: {c.highlight}; }}
 QLabel[muted="true"] {{ color: {c.muted}; }}
 QLabel[heading="true"] {{ font-weight: bold; }}
 QFrame[card="info"] {{ background: {c.field}; border-left: 4px solid {c.accent}; }}
@@ -118,7 +137,9 @@ class Theme(QObject):
         font.setPointSizeF(font.pointSizeF() * self.scale)
         disabled = "#656e7c" if self.dark else "#99a2af"
         tick = (ASSETS / "icons" / f"tick-{'dark' if self.dark else 'light'}.svg").as_posix()
-        style = _STYLE.format(c=colours, disabled=disabled, tick=tick)
+        style = _STYLE.format(
+            c=colours, disabled=disabled, tick=tick, arrow=(ASSETS / "icons" / "arrow-grey.svg").as_posix()
+        )
         if (application.font(), application.styleSheet()) != (font, style):
             application.setFont(font)
             application.setPalette(self._palette(disabled))

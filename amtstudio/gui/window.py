@@ -44,10 +44,10 @@ class MainWindow(Shell):
         self.beats = BeatSettings(session, playback, self.export_choices.on_grid)
         self.tracks = TrackList(session, playback, theme)
         self.scope = SettingsScope(session, self.runs, self.preferences)
-        self.add_above_sections(self.scope)
+        self.settings_column.pin(QWidget(), self.tracks)
+        self.settings_column.add(self.scope)
         self.add_section("Notes", self.note_settings)
-        self.add_section("Tracks", self.tracks, expanded=False)
-        self.add_section("Method", self.method_settings, self.method_settings.reset)
+        self.add_section("Method", self.method_settings, self.method_settings.reset, expanded=(ATOMS,))
         self.add_section("Beats", self.beats)
         self.add_section("Export", self.export_choices, expanded=False)
 
@@ -55,6 +55,8 @@ class MainWindow(Shell):
         runs, stage, side, preferences = self.runs, self.stage, self.side, self.preferences
         self.files = FileCommands(self, session, runs, theme, preferences, self.banner, self.welcome)
         self.running = RunCommands(self, session, runs, theme, self.banner)
+        self._method_in_side_bar = self.running.method_choice()
+        self.method_settings.top.insertWidget(0, self._method_in_side_bar)
         self.passages = PassageCommands(self, session, runs)
         self.transport = TransportCommands(self, self.view, preferences)
         self.editing = EditCommands(self, stage.roll)
@@ -90,6 +92,7 @@ class MainWindow(Shell):
         self._make_menus()
         self._make_tool_bar()
         KeyRouting(self)
+        self.workspaces.changed.connect(self._follow_workspace)
         self._restore_layout()
         self.setAcceptDrops(True)
         self.welcome.setFocus()
@@ -126,8 +129,9 @@ class MainWindow(Shell):
             "&Atoms": [*self.atoms.commands.menu_entries, None, *self.dictionaries.menu_entries],
             "&View": [
                 *self.workspaces.commands.values(), None,
-                viewing.zoom_in, viewing.zoom_out, viewing.zoom_all, None, viewing.settings,
-                *viewing.pages.values(), None, viewing.grid, viewing.faint, viewing.follow, None,
+                viewing.zoom_in, viewing.zoom_out, viewing.fit, viewing.zoom_all, None, viewing.settings,
+                *viewing.pages.values(), None,
+                viewing.over_spectrogram, viewing.grid, viewing.faint, viewing.outside_key, viewing.follow, None,
                 viewing.dark, viewing.present, viewing.full_screen,
             ],
             "&Lessons": self.lesson.menu_entries,
@@ -159,6 +163,19 @@ class MainWindow(Shell):
         self.theme.changed.connect(self._fit_tool_bar)
         self._next_step: QAction | None = None
 
+    def _follow_workspace(self) -> None:
+        """The mathematics keeps to Atoms, and the tools for the notes to Notes."""
+        running, pages, current = self.running, self.viewing.pages, self.workspaces.current
+        commands = (running.pause, running.step, pages[self.atoms], pages[self.explain])
+        of_atoms = (running.method, *(self.buttons[each] for each in commands))
+        for entry in self.tool_bar.actions():
+            if self.tool_bar.widgetForAction(entry) in of_atoms:
+                entry.setVisible(current == ATOMS)
+        self._method_in_side_bar.setVisible(current != ATOMS)
+        for each in self.editing.tidy.buttons:
+            each.setVisible(current == NOTES)
+        self._fit_tool_bar()
+
     def _fit_tool_bar(self) -> None:
         """Buttons give up their words, the plainest first, until all fit."""
         running, transport, styles = self.running, self.transport, Qt.ToolButtonStyle
@@ -176,7 +193,7 @@ class MainWindow(Shell):
             (running.transcribe,),
             tuple(self.workspaces.commands.values()),
         ):
-            widgets = map(self.tool_bar.widgetForAction, self.tool_bar.actions())
+            widgets = [self.tool_bar.widgetForAction(each) for each in self.tool_bar.actions() if each.isVisible()]
             if sum(max(each.sizeHint().width(), 0) + 2 for each in widgets) + 30 > self.width():
                 for command in group:
                     self.buttons[command].setToolButtonStyle(styles.ToolButtonIconOnly)
@@ -224,8 +241,7 @@ class MainWindow(Shell):
         preferences = self.preferences
         preferences.set_state("geometry", self.saveGeometry())
         self.workspaces.save()
-        for title, section in self.sections.items():
-            preferences.set(f"section/{title}", section.expanded)
+        self.settings_column.save()
         self._remember_settings()
         preferences.sync()
 

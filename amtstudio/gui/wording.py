@@ -9,6 +9,10 @@ from amtstudio.gui.panels.axes import clock
 from amtstudio.methods.settings import Settings
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def describe_region(region: Region) -> str:
     return f"{clock(region.start, 1)} to {clock(region.end, 1)}"
 

@@ -17,7 +17,7 @@ _TIPS = {
     SCORE: "Read and print the score",
     ATOMS: "Watch the factorisation, and label its atoms",
 }
-_FIRST_ROWS = {NOTES: [1900, 8100], SCORE: [1900, 8100], ATOMS: [3500, 6500]}
+_FIRST_ROWS = {NOTES: [1800, 8200], SCORE: [1800, 8200], ATOMS: [3500, 6500]}
 
 
 class Workspaces(QObject):
@@ -42,9 +42,8 @@ class Workspaces(QObject):
             self.commands[name] = group.addAction(command)
         chosen = preferences.get("workspace", "")
         self.current = chosen if chosen in _TIPS else ATOMS
-        self.way_to_notes = button("Open the notes large", partial(self.choose, NOTES), _TIPS[NOTES], primary=True)
+        self.way_to_notes = button("Work on the notes  →", partial(self.choose, NOTES), _TIPS[NOTES], primary=True)
         self.way_to_notes.setStyleSheet("QPushButton { padding: 2px 10px; }")
-        self.way_to_notes.setVisible(chosen not in _TIPS)
         stage.roll.controls.insertWidget(3, self.way_to_notes)
         stage.view.session.opened.connect(self._enable)
         side.changed.connect(self._follow_page)
@@ -76,6 +75,7 @@ class Workspaces(QObject):
     def restore(self) -> None:
         name, stage = self.current, self._stage
         self.commands[name].setChecked(True)
+        self.way_to_notes.setVisible(name == ATOMS and self._preferences.get("workspace", "") not in _TIPS)
         stage.show_workings(name == ATOMS)
         stage.show_score(name == SCORE)
         page = self._side.widget(self._preferences.get(f"{name}/page", -1))

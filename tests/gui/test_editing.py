@@ -64,7 +64,7 @@ def test_draw_split_merge_and_change_track(phrase):
     phrase.press("S")
     assert [note[:2] for note in drawn()] == [pytest.approx((2.0, 2.3), abs=0.02), pytest.approx((2.3, 3.0), abs=0.02)]
     phrase.press("M")
-    phrase.window.editing.move_to_track("Descant")
+    phrase.window.editing.tidy.move_to_track("Descant")
     assert [(round(note.offset - note.onset, 1), note.track) for note in drawn()] == [(1.0, "Descant")]
     phrase.double_click_at(phrase.roll, 2.5, 70)
     assert drawn() == []

@@ -180,9 +180,9 @@ def test_solo_on_a_track_of_the_user_s_own_leaves_the_recording_audible(phrase):
     note = phrase.document.notes[0]
     whole = heard(phrase, note.onset)
     phrase.press("Right")
-    phrase.window.editing.move_to_track("Mine")
+    phrase.window.editing.tidy.move_to_track("Mine")
     QApplication.processEvents()
-    QTest.mouseClick(phrase.window.tracks.switches["Mine", "solo_tracks"], LEFT)
+    QTest.mouseClick(phrase.window.tracks.strips["Mine"].solo, LEFT)
     assert heard(phrase, note.onset) == pytest.approx(whole)
     assert [each.track for each in phrase.window.playback.player.programme.notes] == ["Mine"]
 

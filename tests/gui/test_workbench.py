@@ -165,7 +165,7 @@ def test_a_spot_on_the_spectrogram_becomes_the_prior(phrase):
 def test_a_track_can_be_soloed_and_exported_alone(user):
     user.drop(BUILT_IN / "duet.ogg")
     user.run("eigeninstruments", instruments="flute,bassoon", iterations=15)
-    QTest.mouseClick(user.window.tracks.switches["Flute", "solo_tracks"], LEFT)
+    QTest.mouseClick(user.window.tracks.strips["Flute"].solo, LEFT)
     user.window.transport.balance.setValue(0)
     user.window.playback.seek(0.4)
     user.window.playback.toggle()
@@ -174,6 +174,6 @@ def test_a_track_can_be_soloed_and_exported_alone(user):
     user.window.sections["Export"].expand()
     user.choose(user.window.export_choices.scope, "Audible tracks")
     assert {note.track for note in load_reference(user.export())} == {"Flute"}
-    user.type("Tune", user.window.tracks.names["Flute"])
+    user.type("Tune", user.window.tracks.strips["Flute"].name)
     assert user.document.tracks == [("Tune", 73), ("Bassoon", 70)]
     assert {note.track for note in user.document.notes} == {"Tune", "Bassoon"}

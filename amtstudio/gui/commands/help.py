@@ -19,6 +19,7 @@ _MOUSE = (
     ("Double-click in the piano roll", "Draw a note, or delete the one there"),
     ("Alt+drag a note", "Change its velocity"),
     ("Drag the top of a beat line", "Move the beat"),
+    ("Drag the keyboard", "Scroll the piano roll up and down"),
     ("Right-click", "More for whatever is under the mouse"),
 )
 

@@ -22,9 +22,8 @@ class RunCommands(QObject):
         self._window, self._session, self._runs, self._theme, self._banner = window, session, runs, theme, banner
         self._left: dict[str, Settings] = {}  # each method's settings as the user left them
         self._passing: Message | None = None
-        self.method = Choice((method.title for method in METHODS.values()), name="The method", characters=13)
-        for index, method in enumerate(METHODS.values()):
-            self.method.setItemData(index, tooltip(method.summary), Qt.ItemDataRole.ToolTipRole)
+        self._choices: list[Choice] = []
+        self.method = self.method_choice()
         self.transcribe = action(
             window, "&Transcribe", self._runs.start, "Ctrl+R", "F5", tip="Run the method from the start"
         )
@@ -43,7 +42,6 @@ class RunCommands(QObject):
         for command, name in ((self.transcribe, "transcribe"), (self.step, "step"), (self.stop, "stop")):
             set_icon(command, theme, name)
         self._runs.may_discard_labels = self._ask_about_labels
-        self.method.activated.connect(self._choose_method)
         self._runs.changed.connect(self._update)
         self._session.changed.connect(self._update)
         self._session.notes_changed.connect(self._say_if_empty)
@@ -51,6 +49,15 @@ class RunCommands(QObject):
         self._session.message.connect(self._remember_refusal)
         self._runs.started.connect(self._dismiss_passing)
         self._update()
+
+    def method_choice(self) -> Choice:
+        """All of these show the same method."""
+        choice = Choice((method.title for method in METHODS.values()), name="The method", characters=13)
+        for index, method in enumerate(METHODS.values()):
+            choice.setItemData(index, tooltip(method.summary), Qt.ItemDataRole.ToolTipRole)
+        choice.activated.connect(self._choose_method)
+        self._choices.append(choice)
+        return choice
 
     def _ask_about_labels(self, count: int) -> bool:
         question = (
@@ -105,7 +112,8 @@ class RunCommands(QObject):
 
     def _update(self) -> None:
         document, active, paused = self._session.document, self._runs.active, self._runs.paused
-        self.method.setCurrentIndex(list(METHODS).index(document.settings.method.name))
+        for choice in self._choices:
+            choice.setCurrentIndex(list(METHODS).index(document.settings.method.name))
         for command in (self.transcribe, self.step):
             command.setEnabled(document.recording is not None)
         self.pause.setEnabled(active)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from amtstudio.gui.preferences import Preferences
 from amtstudio.gui.side_panel import SidePanel
 from amtstudio.gui.stage import Stage
-from amtstudio.gui.widgets.basics import action, set_icon
+from amtstudio.gui.widgets.basics import action, set_icon, tool_button
 
 
 class ViewCommands(QObject):
@@ -25,9 +25,21 @@ class ViewCommands(QObject):
         self.zoom_in = action(window, "Zoom &In", partial(self._zoom, 0.6), "Ctrl+=", "Ctrl++")
         self.zoom_out = action(window, "Zoom &Out", partial(self._zoom, 1 / 0.6), "Ctrl+-")
         self.zoom_all = action(window, "Show &All", self._show_all, "Ctrl+0")
+        self.fit = action(
+            window, "Fi&t to the Music", self._fit, "Ctrl+9", tip="Fit the rows to the music, and zoom out"
+        )
         self.settings = self._switch("&Settings Column", "settings_column", settings_column.setVisible, "F9")
         self.grid = self._switch("&Bars and Beats", "grid", partial(view.set_option, "show_grid"))
         self.faint = self._switch("Fai&nt Notes", "faint", partial(view.set_option, "show_faint"))
+        self.outside_key = self._switch(
+            "Mark Notes Outside the &Key", "key", partial(view.set_option, "mark_outside_key")
+        )
+        self.over_spectrogram = self._switch(
+            "Notes O&ver the Spectrogram", "over", partial(view.set_option, "over_spectrogram"), "Ctrl+G", first=False
+        )
+        for command, name in ((self.over_spectrogram, "spectrogram"), (self.fit, "fit")):
+            set_icon(command, theme, name)
+            stage.roll.controls.addWidget(tool_button(command))
         self.follow = self._switch("Follow the &Playhead", "follow", partial(view.set_option, "follow"))
         self.dark = self._switch(
             "&Dark Theme", "dark", lambda dark: theme.apply(dark=dark, presenting=theme.presenting)
@@ -65,17 +77,19 @@ class ViewCommands(QObject):
         self._view.session.opened.connect(partial(command.setEnabled, True))
         self.pages[page] = command
 
-    def _switch(self, text: str, name: str, apply: Callable[[bool], object], *shortcuts: str) -> QAction:
-        """A remembered option that starts on."""
+    def _switch(
+        self, text: str, name: str, apply: Callable[[bool], object], *shortcuts: str, first: bool = True
+    ) -> QAction:
+        """A remembered option. What it applies to starts as `first` says."""
 
         def toggled() -> None:
             self._preferences.set(name, command.isChecked())
             apply(command.isChecked())
 
         command = action(self._window, text, toggled, *shortcuts, checkable=True)
-        command.setChecked(self._preferences.get(name, True))
-        if not command.isChecked():
-            apply(False)
+        command.setChecked(self._preferences.get(name, first))
+        if command.isChecked() != first:
+            apply(not first)
         return command
 
     def _zoom(self, factor: float) -> None:
@@ -85,7 +99,11 @@ class ViewCommands(QObject):
     def _show_all(self) -> None:
         self._view.time.show_all()
         self._view.pitch.show_all()
-        self._stage.roll.fit_keys()
+        self._stage.roll.rows.fit(whole=True)
+
+    def _fit(self) -> None:
+        self._view.show_a_page()
+        self._stage.roll.rows.fit()
 
     def _present(self) -> None:
         """The settings column makes way for the larger type, and can be called back."""

@@ -9,8 +9,9 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
 
 from amtstudio.core.note import DEFAULT_TRACK, DRUM_TRACK, Note
+from amtstudio.gui.editing.tidying import TidyCommands
 from amtstudio.gui.panels.piano_roll import PianoRollPanel
-from amtstudio.gui.widgets.basics import action, literal, set_icon, tool_button
+from amtstudio.gui.widgets.basics import action, set_icon, tool_button
 from amtstudio.notes import edits
 
 _NUDGE_SECONDS = 0.01
@@ -34,8 +35,7 @@ class EditCommands(QObject):
             "&Next Doubtful Note", partial(self._review, 1), "N", tip="Go through the notes, the least certain first"
         )
         self.review.setIconText("Next doubtful")
-        self.to_track = QMenu("Move to &Track", window)
-        self.to_track.aboutToShow.connect(self._list_tracks)
+        self.tidy = tidy = TidyCommands(window, roll)
         self.on_selection: list[QAction] = [
             local("Cu&t", self._cut, keys.Cut),
             local("&Copy", self._copy, keys.Copy),
@@ -68,6 +68,23 @@ class EditCommands(QObject):
         ]
         self.adjust = QMenu("Ad&just", window)
         self.adjust.addActions(self._adjustments)
+        self._when_open = [
+            self.draw,
+            local("&Insert a Note at the Playhead", self._insert, "I"),
+            self.review,
+            local("Previous Doubtful Note", partial(self._review, -1), "Shift+N"),
+        ]
+        self.select = QMenu("Se&lect", window)
+        self.select.addActions(
+            [
+                local("Select &All", lambda: self._session.select_notes(self._session.shown_notes), keys.SelectAll),
+                local("Select N&one", lambda: self._session.select_notes(()), "Esc"),
+                local("Select the Next Note", partial(self._walk, 1), "Right"),
+                local("Select the Previous Note", partial(self._walk, -1), "Left"),
+                *tidy.select_like,
+                tidy.select_outside,
+            ]
+        )
         self.menu_entries: list[QAction | QMenu | None] = [
             self.undo,
             self.redo,
@@ -76,21 +93,19 @@ class EditCommands(QObject):
             self.paste,
             *self.on_selection[2:],
             self.adjust,
-            self.to_track,
+            tidy.to_track,
             None,
-            self.draw,
-            local("&Insert a Note at the Playhead", self._insert, "I"),
+            tidy.quantise,
+            tidy.divisions,
+            tidy.snap,
             None,
-            local("Select &All", lambda: self._session.select_notes(self._session.document.notes), keys.SelectAll),
-            local("Select N&one", lambda: self._session.select_notes(()), "Esc"),
-            local("Select the Next Note", partial(self._walk, 1), "Right"),
-            local("Select the Previous Note", partial(self._walk, -1), "Left"),
-            self.review,
-            local("Previous Doubtful Note", partial(self._review, -1), "Shift+N"),
+            self.select,
+            *self._when_open,
         ]
         set_icon(self.draw, roll.theme, "draw")
-        self._roll.controls.addWidget(tool_button(self.review))
-        self._roll.controls.addWidget(tool_button(self.draw))
+        self.buttons = [tool_button(self.review), *tidy.buttons]
+        for each in (*self.buttons, tool_button(self.draw)):
+            roll.controls.addWidget(each)
         for signal in (self._session.changed, self._session.notes_selected):
             signal.connect(self._update)
         self._update()
@@ -100,6 +115,7 @@ class EditCommands(QObject):
         with self._session.changing() as document:
             document.edit_notes(name, old, new, gesture)
             self._session.selected_notes = frozenset(new)
+        self._session.hide_tracks(self._session.hidden_tracks - {note.track for note in new})
         self._session.notes_selected.emit()
 
     def change(self, name: str, change: Callable[[list[Note]], list[Note]], gesture: object = None) -> None:
@@ -111,8 +127,10 @@ class EditCommands(QObject):
 
     def new_note(self, onset: float, pitch: int, drum: bool) -> Note:
         """Like the selected note, or failing that the nearest."""
-        document = self._session.document
-        fitting = [note for note in self._session.selected_notes or document.notes if note.drum == drum]
+        session = self._session
+        fitting = [n for n in session.selected_notes if n.drum == drum] or [
+            n for n in session.shown_notes if n.drum == drum
+        ]
         model = min(fitting, key=lambda note: abs(note.onset - onset) + abs(note.pitch - pitch) / 6, default=None)
         if model is None:
             return Note(onset, onset + (0.1 if drum else 0.4), pitch, 80, DRUM_TRACK if drum else DEFAULT_TRACK, drum)
@@ -137,7 +155,7 @@ class EditCommands(QObject):
         self.replace("Paste", (), edits.shifted(self._clipboard, self._playback.position - self._clipboard[0].onset))
 
     def _insert(self) -> None:
-        pitch, drum = self._roll.lane_at((self._roll.keys.low + self._roll.keys.high) / 2)
+        pitch, drum = self._roll.lane_at((self._roll.rows.floor + self._roll.keys.high) / 2 - 1e-6)
         self.replace("Draw", (), [self.new_note(self._playback.position, pitch, drum)])
         self._sound_selection()
 
@@ -155,9 +173,16 @@ class EditCommands(QObject):
         self.replace("Merge", old, edits.merged(old))
 
     def _shift(self, seconds: float, semitones: int) -> None:
-        self.change("Transpose" if semitones else "Move", lambda notes: edits.shifted(notes, seconds, semitones))
+        """Drums alone go from lane to lane."""
+        if semitones and all(note.drum for note in self._session.selected_notes):
+            beside = partial(self._roll.lanes.beside, steps=1 if semitones > 0 else -1)
+            self.change("Change the drum", lambda notes: [note._replace(pitch=beside(note.pitch)) for note in notes])
+        else:
+            self.change("Transpose" if semitones else "Move", lambda notes: edits.shifted(notes, seconds, semitones))
         if semitones:
             self._sound_selection()
+        if len(self._session.selected_notes) == 1:
+            self._roll.reveal(min(self._session.selected_notes))
 
     def _lengthen(self, seconds: float) -> None:
         self.change("Resize", lambda notes: edits.resized(notes, end=seconds))
@@ -173,22 +198,8 @@ class EditCommands(QObject):
         if accepted:
             self.change("Change the velocity", lambda notes: [note._replace(velocity=velocity) for note in notes])
 
-    def _list_tracks(self) -> None:
-        self.to_track.clear()
-        for track in self._session.document.tracks:
-            self.to_track.addAction(literal(track.name), partial(self.move_to_track, track.name))
-        self.to_track.addAction("A New Track…", self._ask_track)
-
-    def move_to_track(self, name: str, *_: object) -> None:
-        self.change("Move to a track", lambda notes: [note._replace(track=name) for note in notes])
-
-    def _ask_track(self) -> None:
-        name, accepted = QInputDialog.getText(self._window, "New track", "Its name:")
-        if accepted and name.strip():
-            self.move_to_track(name.strip())
-
     def _walk(self, direction: int) -> None:
-        notes, selected = self._session.document.notes, self._session.selected_notes
+        notes, selected = self._session.shown_notes, self._session.selected_notes
         start = (max if direction > 0 else min)(selected, default=(self._playback.position,))
         index = bisect_right(notes, start) if direction > 0 else bisect_left(notes, start) - 1
         if 0 <= index < len(notes):
@@ -196,15 +207,17 @@ class EditCommands(QObject):
 
     def _review(self, direction: int) -> None:
         """The place is kept by value, so that deleting or keeping a note does not lose it."""
-        ranked = sorted((note.confidence, note) for note in self._session.document.notes if note.confidence < 1)
+        ranked = sorted((note.confidence, note) for note in self._session.shown_notes if note.confidence < 1)
         place = self._reviewed
         index = 0 if place is None else bisect_right(ranked, place) if direction > 0 else bisect_left(ranked, place) - 1
         self._reviewed = ranked[index] if 0 <= index < len(ranked) else None
-        self._roll.plot.setFocus()
+        if self._roll.isVisible():
+            self._roll.plot.setFocus()
         if self._reviewed is None:
             self._session.status.emit("That was the last of the doubtful notes." if ranked else "No note is in doubt.")
         else:
             confidence, note = self._reviewed
+            self._roll.zoom_to(note)
             self._visit(note)
             self._session.status.emit(
                 f"{confidence:.0%} sure. Delete removes it, Enter keeps it, Space plays from just before, N goes on."
@@ -225,9 +238,8 @@ class EditCommands(QObject):
         for command, verb, name in ((self.undo, "&Undo", history.undo_name), (self.redo, "&Redo", history.redo_name)):
             command.setEnabled(name is not None)
             command.setText(f"{verb}: {name}" if name else verb)
-        for each in (*self.on_selection, *self._adjustments, self.adjust.menuAction(), self.to_track.menuAction()):
+        for each in (*self.on_selection, *self._adjustments, self.adjust.menuAction()):
             each.setEnabled(selected)
         self.paste.setEnabled(bool(self._clipboard))
-        for entry in self.menu_entries[-8:]:
-            if isinstance(entry, QAction):
-                entry.setEnabled(self._session.is_open)
+        for each in (*self._when_open, self.select.menuAction()):
+            each.setEnabled(self._session.is_open)

@@ -42,8 +42,11 @@ class RollMouse(QObject):
         plot.double_clicked.connect(self._double_click)
         plot.hovered.connect(self._hover)
 
+    def _is_on_the_rows(self, at: Pointer) -> bool:
+        return at.pixel.x() >= 0 and at.pixel.y() <= self._roll.plot.frame.height
+
     def _note_at(self, at: Pointer) -> Note | None:
-        return self._roll.notes.at(self._roll.plot.frame, at.x, at.y)
+        return self._roll.notes.at(self._roll.plot.frame, at.x, at.y) if self._is_on_the_rows(at) else None
 
     def _faint_at(self, at: Pointer) -> Note | None:
         shown = self._view.show_faint and not self._roll.comparing
@@ -111,7 +114,7 @@ class RollMouse(QObject):
 
     def _double_click(self, at: Pointer) -> None:
         note = self._note_at(at)
-        if note is None and at.pixel.x() >= 0:
+        if note is None and self._is_on_the_rows(at):
             self._add("Draw", self._new_note(at))
         # The first click may have just made this note.
         elif note is not None and not (note in self._session.selected_notes and self._made == note[:3]):
@@ -164,7 +167,7 @@ class RollMouse(QObject):
         return self._edit("Copy" if start.control else "Move", old, grabbed, move, keep=start.control)
 
     def _drag_new_note(self, start: Pointer) -> Drag | None:
-        if not self._commands.draw.isChecked():
+        if not (self._commands.draw.isChecked() and self._is_on_the_rows(start)):
             return None
         note = self._new_note(start)
         return self._edit(
@@ -184,7 +187,7 @@ class RollMouse(QObject):
         def move(now: Pointer) -> None:
             nonlocal last, heard
             last, (touched,) = now, change([grabbed], now)
-            self._preview = NoteArrays(change(previewed, now), self._roll.drum_rows)
+            self._preview = NoteArrays(change(previewed, now), self._roll.lanes)
             self._layer.redraw()
             if touched.velocity != grabbed.velocity:
                 self._session.status.emit(f"Velocity {touched.velocity}")
@@ -200,7 +203,9 @@ class RollMouse(QObject):
 
         return Drag(move, finish)
 
-    def _drag_box(self, start: Pointer) -> Drag:
+    def _drag_box(self, start: Pointer) -> Drag | None:
+        if not self._is_on_the_rows(start):  # the keyboard and the time axis pan
+            return None
         before, corner = self._session.selected_notes if start.shift or start.control else frozenset(), start
 
         def move(now: Pointer) -> None:
@@ -210,7 +215,7 @@ class RollMouse(QObject):
 
         def finish() -> None:
             notes, self._box = self._roll.notes, None
-            inside = notes.within(*sorted((start.x, corner.x)), *sorted((start.y, corner.y)))
+            inside = notes.within(self._roll.plot.frame, (*sorted((start.x, corner.x)), *sorted((start.y, corner.y))))
             self._session.select_notes(before.union(compress(notes.notes, inside)))
             self._layer.redraw()
 
@@ -242,7 +247,10 @@ class RollMouse(QObject):
             *commands.on_selection,
             commands.paste,
             commands.adjust.menuAction(),
-            commands.to_track.menuAction(),
+            commands.tidy.to_track.menuAction(),
+            commands.select.menuAction(),
+            commands.tidy.quantise,
+            commands.tidy.snap,
             menu_item("Start a Bar Here", partial(self._beats.start_bar_at, at.x)),
         ]
 

@@ -48,7 +48,8 @@ class SpectrogramPanel(TimePanel):
         self.plot.clicked.connect(self.seek_to)
         self.showing.currentIndexChanged.connect(self._image.redraw)
         self.session.passages_changed.connect(self._image.redraw)
-        self.session.notes_changed.connect(self._redraw_notes)
+        for signal in (self.session.notes_changed, self.session.shown_changed):
+            signal.connect(self._redraw_notes)
         self.session.notes_selected.connect(self._notes.redraw)
 
     def describe(self, at: Pointer) -> str:
@@ -92,7 +93,7 @@ class SpectrogramPanel(TimePanel):
     def _draw_notes(self, painter: QPainter, frame: Frame) -> None:
         colours, selected = self.theme.colours, self.session.selected_notes
         if self.with_notes.isChecked():
-            self._arrays = self._arrays or NoteArrays(self.session.document.notes)
+            self._arrays = self._arrays or NoteArrays(self.session.shown_notes)
             self._arrays.draw(painter, frame, None, self.theme.pen(translucent(colours.accent, 0.85)))
         if len(selected) <= _MOST_WITH_OVERTONES:
             painter.setPen(self.theme.pen(colours.good, dashed=True))

@@ -36,6 +36,7 @@ class View(QObject):
         self.pitch = Span(self, 21.0, 120.0, 12.0)  # of the spectrogram and the dictionary
         self.order: list[int] = []
         self.show_grid, self.show_faint, self.follow = True, True, True
+        self.over_spectrogram, self.mark_outside_key = False, True
         self._last_position = 0.0
         session.opened.connect(self._fit_time)
         session.atoms_changed.connect(self._arrange)
@@ -64,10 +65,17 @@ class View(QObject):
             Region(round(start, 3), min(round(end, 3), end)) if end - start >= _SHORTEST_REGION else None
         )
 
+    def show_a_page(self) -> None:
+        """As much as when the recording was opened, around the middle of the view."""
+        duration = self.time.bounds[1]
+        size = duration if duration < 1.6 * _FIRST_VIEW_SECONDS else _FIRST_VIEW_SECONDS
+        middle = (self.time.low + self.time.high) / 2
+        self.time.show(middle - size / 2, middle + size / 2)
+
     def _fit_time(self) -> None:
-        duration = max(self.session.document.source.duration, 0.2)
-        self.time.set_bounds(0.0, duration)
-        self.time.show(0.0, duration if duration < 1.6 * _FIRST_VIEW_SECONDS else _FIRST_VIEW_SECONDS)
+        self.time.set_bounds(0.0, max(self.session.document.source.duration, 0.2))
+        self.show_a_page()
+        self.time.pan(-self.time.low)
 
     def _arrange(self) -> None:
         labels, result = self.session.document.labels, self.session.document.result

@@ -4,14 +4,29 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
+from amtstudio.core.parameters import Value
 from amtstudio.gui.session import Session
 from amtstudio.gui.theme import Theme
 from amtstudio.gui.widgets.basics import Choice, clear_layout, column, icon_button, label, row
 from amtstudio.gui.widgets.form import ParameterForm
+from amtstudio.methods.base import Method
 from amtstudio.methods.settings import Settings
 from amtstudio.notes.finding import NoteSettings
 
 _CUSTOM = "custom"
+
+
+def overruled(method: Method) -> dict[str, Value]:
+    """The settings that another one decides or makes pointless, each with the value that is then in effect."""
+    values = method.values()
+    if method.name == "eigeninstruments":
+        result: dict[str, Value] = {} if values["own_instruments"] else {"built_in": True}
+        if str(values["instruments"]).strip(", "):
+            return result | {"sources": len(method.tracks()), "restarts": 1, "narrow": False}
+        return result | {"monophony": 0}
+    if method.name == "auto" and values["dictionary"]:
+        return {"content": "auto", "own_iterations": 0}
+    return {}
 
 
 class MethodSettings(QWidget):
@@ -22,7 +37,7 @@ class MethodSettings(QWidget):
         self._summary, self.preset = label(muted=True, wrap=True), Choice(name="A ready-made set of values")
         self.reset = icon_button(theme, "reset", self._reset, "Reset the method's settings")
         self._holder = column()
-        top = column(self._summary, presets := row(label("Preset"), self.preset, spacing=12))
+        self.top = top = column(self._summary, presets := row(label("Preset"), self.preset, spacing=12))
         top.setContentsMargins(4, 0, 4, 0)
         presets.setStretch(1, 1)
         self.setLayout(column(top, self._holder))
@@ -53,7 +68,7 @@ class MethodSettings(QWidget):
             clear_layout(self._holder)
             self._holder.addWidget(self.form)
             self._summary.setText(f"{method.summary}.")
-        self.form.show_values(method.values())
+        self.form.show_values(method.values(), overruled(method))
         self.reset.setVisible(method != type(method)())
         names = list(method.presets) if {} in method.presets.values() else ["default", *method.presets]
         level = replace(settings, notes=replace(settings.notes, sensitivity=NoteSettings().sensitivity))

@@ -29,6 +29,7 @@ from amtstudio.gui.widgets.basics import (
 from amtstudio.gui.widgets.section import Section
 
 Changed = Callable[[Value], None]
+_THREE_STATES: dict[Value, str] = {None: "auto", True: "yes", False: "no"}
 _SLIDERS = ("sensitivity",)
 
 
@@ -76,11 +77,13 @@ class ParameterForm(QWidget):
         self.setLayout(column(grids[False], self.advanced, spacing=2))
         self.advanced.setHidden(not grids[True].count())
 
-    def show_values(self, values: Mapping[str, Value]) -> None:
-        self._showing = True
+    def show_values(self, values: Mapping[str, Value], overruled: Mapping[str, Value] | None = None) -> None:
+        """An overruled setting is greyed, and shows the value that is in effect."""
+        self._showing, overruled = True, overruled or {}
         for name, editor in self.editors.items():
-            editor.show(values[name])
-            self._resets[name].setVisible(values[name] != self._specs[name].default)
+            editor.show(overruled.get(name, values[name]))
+            editor.widget.setEnabled(name not in overruled)
+            self._resets[name].setVisible(name not in overruled and values[name] != self._specs[name].default)
         self._showing = False
 
     def _add(self, theme: Theme, grid: QGridLayout, name: str, spec: Spec) -> None:
@@ -109,7 +112,7 @@ class ParameterForm(QWidget):
             widget.setStatusTip(spec.explanation)
         editor.widget.setAccessibleName(spec.label)
         line = grid.rowCount()
-        if spec.kind == "bool":
+        if isinstance(editor.widget, QCheckBox):
             grid.addWidget(editor.widget, line, 0, 1, 2)
         else:
             grid.addWidget(title, line, 0, 1, 1 + editor.wide)
@@ -128,6 +131,10 @@ def _grid() -> QGridLayout:
 
 
 def _editor(theme: Theme, spec: Spec, changed: Changed) -> Editor:
+    if spec.kind == "bool" and spec.automatic:
+        choice = Choice(_THREE_STATES.values(), characters=5)
+        choice.textActivated.connect(changed)
+        return Editor(choice, lambda value: choice.setCurrentText(_THREE_STATES[value]))
     if spec.kind == "bool":
         box = QCheckBox(spec.label)
         box.toggled.connect(changed)
@@ -193,7 +200,8 @@ def _number(spec: Spec, changed: Changed) -> Editor:
 
 
 def _slider(spec: Spec, changed: Changed) -> Editor:
-    slider, reading = Slider(int(spec.limits[0]), int(spec.limits[1]), spec.explanation), label(muted=True)
+    slider, reading = Slider(int(spec.limits[0]), int(spec.limits[1]), spec.label), label(muted=True)
+    slider.setToolTip(tooltip(spec.explanation))
     reading.setMinimumWidth(reading.fontMetrics().horizontalAdvance("100"))
     slider.valueChanged.connect(changed)
 
