@@ -33,7 +33,7 @@ class KeyWatch(QObject):
         document = self._session.document
         if self._session.running or document.grid is None or document.has_drafts:
             return
-        if self._asked != (question := (document.notes, document.grid)):
+        if self._asked != (question := (document.notes, document.grid, document.score_options.key)):
             self._asked = question
             if all(note.drum for note in document.notes):
                 self._forget()

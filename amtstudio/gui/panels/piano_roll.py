@@ -229,7 +229,8 @@ class PianoRollPanel(TimePanel):
             (track.name, QColor(self.theme.track_colour(index) if audible(track.name) else self.theme.colours.border))
             for index, track in enumerate(self.session.document.tracks)
         ]
-        return dict(sorted(colours[::-1], key=lambda pair: audible(pair[0])))
+        colours.reverse()
+        return dict(sorted(colours, key=lambda pair: audible(pair[0])))
 
     def _draw_selection(self, painter: QPainter, frame: Frame) -> None:
         colours, labels, notes = self.theme.colours, self.session.document.labels, self.notes
