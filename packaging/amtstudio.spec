@@ -1,14 +1,16 @@
 # The PyInstaller recipe. Build it with packaging/bundle.py, which adds the licences.
+import runpy
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_submodules
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
 root = Path(SPECPATH).parent
 analysis = Analysis(
     [str(root / "amtstudio" / "__main__.py")],
     pathex=[str(root)],
-    datas=[(str(root / "amtstudio" / "assets"), "amtstudio/assets")],
+    # Verovio reads its music fonts from the folder beside its module.
+    datas=[(str(root / "amtstudio" / "assets"), "amtstudio/assets"), *collect_data_files("verovio", subdir="data")],
     hiddenimports=collect_submodules("amtstudio"),
     excludes=["tkinter", "matplotlib", "pytest", "setuptools", "pyqtgraph.opengl", "pyqtgraph.examples"],
 )
@@ -19,5 +21,25 @@ analysis.binaries = [
     entry for entry in analysis.binaries if not entry[0].startswith(("libasound.so", "libstdc++.so", "libgcc_s.so"))
 ]
 icon = None if sys.platform == "linux" else str(root / "packaging" / "amtstudio.png")
-program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="amtstudio", icon=icon)
-COLLECT(program, analysis.binaries, analysis.datas, name="amtstudio")
+# Whether each program has a console. Windows needs one of each; a macOS application can still write to a terminal.
+consoles = {"amtstudio": sys.platform != "darwin"} | ({"amtstudio-window": False} if sys.platform == "win32" else {})
+code = PYZ(analysis.pure)
+programs = [
+    EXE(code, analysis.scripts, exclude_binaries=True, name=name, icon=icon, console=console)
+    for name, console in consoles.items()
+]
+folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="amtstudio")
+if sys.platform == "darwin":
+    BUNDLE(
+        folder,
+        name="AMT Studio.app",
+        icon=icon,
+        bundle_identifier="org.amtstudio.AMTStudio",
+        version=runpy.run_path(str(root / "amtstudio" / "core" / "version.py"))["VERSION"],
+        info_plist={
+            # Without this, macOS ends a program that opens the microphone.
+            "NSMicrophoneUsageDescription": "AMT Studio records what you play or sing, to turn it into notes. "
+            "The sound stays on this computer.",
+            "NSHighResolutionCapable": True,
+        },
+    )

@@ -16,6 +16,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 BUNDLE = ROOT / "dist" / "amtstudio"
+APPLICATION = ROOT / "dist" / "AMT Studio.app"  # on macOS only
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice|authors", re.IGNORECASE)
 # The wheels of Qt and FFmpeg name these licences without holding their texts.
 _COMMON_LICENCES = ("GPL-2", "GPL-3", "LGPL-2.1", "LGPL-3", "Apache-2.0")
@@ -24,7 +25,7 @@ _README = """This bundle holds AMT Studio (MIT licence) and the libraries below,
 
 The FFmpeg in PyAV's wheel is built with codecs under the GPL, so the bundle as a whole may be passed on
 only under the terms of the GPL, version 3, which include offering the source of all its parts.
-Qt, PySide6, libsndfile and libsoxr are under the LGPL. They are separate files in _internal, and can be
+Qt, PySide6, Verovio, libsndfile and libsoxr are under the LGPL. They are separate files, and can be
 replaced with other builds.
 
 """
@@ -90,7 +91,12 @@ def main() -> None:
     if sys.platform == "linux":
         for name in ("amtstudio.desktop", "amtstudio.xml", "amtstudio.svg", "install-desktop.sh"):
             shutil.copy(HERE / name, BUNDLE)
-    print(f"Built {BUNDLE}")
+    if sys.platform == "darwin":
+        shutil.copytree(folder, APPLICATION / "Contents" / "Resources" / folder.name)
+        # Adding files breaks the signature, and macOS ties the microphone's permission to it.
+        sign = ["codesign", "--force", "--sign", "-", "--entitlements", HERE / "entitlements.plist", APPLICATION]
+        subprocess.run(sign, check=True)
+    print(f"Built {APPLICATION if sys.platform == 'darwin' else BUNDLE}")
 
 
 if __name__ == "__main__":
