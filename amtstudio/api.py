@@ -87,7 +87,7 @@ class Transcription:
         title: str | None = None,
         paper: str = "a4",
     ) -> None:
-        """Write `.mid`, `.musicxml`, `.pdf`, `.lab`, `.csv` or `.amtproj`.
+        """Write `.mid`, `.musicxml`, `.pdf`, `.lab`, `.csv`, `.npz` or `.amtproj`.
 
         An option that means nothing to the format gets a UserWarning.
         """

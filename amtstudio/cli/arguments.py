@@ -44,7 +44,7 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
             "--output",
             required=True,
             metavar="OUT",
-            help="a .mid, .musicxml, .pdf, .lab, .csv or .amtproj file, a folder, or - for a pipe",
+            help="a .mid, .musicxml, .pdf, .lab, .csv, .npz or .amtproj file, a folder, or - for a pipe",
         )
         add("--method", default="auto", metavar="NAME", help="see `amtstudio methods` (default: auto)")
         add("--set", action="append", default=[], metavar="KEY=VALUE", help="see `amtstudio methods NAME`")
@@ -60,7 +60,7 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
             "--output",
             required=True,
             metavar="OUT",
-            help="a .mid, .musicxml, .pdf, .lab or .csv file, a folder, or - for a pipe",
+            help="a .mid, .musicxml, .pdf, .lab, .csv or .npz file, a folder, or - for a pipe",
         )
     elif command == "compare":
         add("reference", metavar="REFERENCE", help="the true notes: MIDI, a table or a project")

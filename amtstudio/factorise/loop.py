@@ -48,7 +48,8 @@ class Phase:
     exponent: float = 1.0
     activation_updates: int = 1
     learn: AtomUpdate | None = None  # None keeps the atoms fixed
-    after: Callable[[Factorisation, int], None] | None = None  # given the count of iterations in the phase
+    # Given the count of iterations in the phase. If it disturbs the model, it returns a name for what it did.
+    after: Callable[[Factorisation, int], str | None] | None = None
     tolerance: float = 0.0  # stop once the cost falls by a smaller share over STOP_SPAN iterations
 
 
@@ -59,6 +60,7 @@ class Step(NamedTuple):
     penalty: float
     phase: str
     learning: bool  # whether the atoms changed
+    event: str = ""  # what disturbed the model just before, so that the cost may jump
 
 
 class Progress(NamedTuple):
@@ -73,6 +75,7 @@ class Progress(NamedTuple):
 def iterate(model: Factorisation, phases: Sequence[Phase]) -> Iterator[Progress]:
     """Run the phases in turn on `model`, yielding after each iteration."""
     steps: list[Step] = []
+    event = ""
     total = sum(phase.iterations for phase in phases)
     for phase in phases:
         costs: list[Cost] = []
@@ -85,10 +88,9 @@ def iterate(model: Factorisation, phases: Sequence[Phase]) -> Iterator[Progress]
             )
             if phase.learn is not None and gradient is not None:
                 phase.learn(model, gradient)
-            if phase.after is not None:
-                phase.after(model, count)
             costs.append(cost)
-            steps.append(Step(cost.fit, cost.penalty, phase.name, phase.learn is not None))
+            steps.append(Step(cost.fit, cost.penalty, phase.name, phase.learn is not None, event))
+            event = (phase.after and phase.after(model, count)) or ""
             converged = _has_converged(costs, phase.tolerance)
             if converged:
                 total -= phase.iterations - count

@@ -80,20 +80,21 @@ class Playback(QObject):
 
     def hear_atom(self, atom: int) -> None:
         if (result := self._session.document.result) is not None:
-            self._sound(partial(atom_sound, result.dictionary, atom))
+            self.hear(partial(atom_sound, result.dictionary, atom))
 
     def hear_tone(self, pitch: float) -> None:
-        self._sound(lambda rate: reference_tone(pitch, rate, self._session.tuning))
+        self.hear(lambda rate: reference_tone(pitch, rate, self._session.tuning))
 
     def hear_note(self, note: Note) -> None:
         program = dict(self._session.document.tracks).get(note.track, 0)
-        self._sound(lambda rate: note_sound(note, rate, program, self._session.tuning))
+        self.hear(lambda rate: note_sound(note, rate, program, self._session.tuning))
 
     def close(self) -> None:
         self._timer.stop()
         self.player.close()
 
-    def _sound(self, make: Callable[[int], Floats]) -> None:
+    def hear(self, make: Callable[[int], Floats]) -> None:
+        """A short sound, made for the device's rate."""
         # Once is enough to look for a device; Play tries again. A banner would move the panels under the mouse.
         if self._no_sound is None:
             self._attempt(lambda: self.player.sound(make))

@@ -30,6 +30,7 @@ from amtstudio.gui.teaching.lessons import LessonCard
 from amtstudio.gui.widgets.basics import set_icon, set_style_property, tool_button
 from amtstudio.gui.workbench.dictionaries import DictionaryCommands
 from amtstudio.gui.workbench.page import AtomsPage
+from amtstudio.gui.workbench.repeating import copy_as_command
 from amtstudio.gui.workspaces import ATOMS, NOTES
 
 _FIRST_SIZE = QSize(1400, 860)
@@ -66,6 +67,7 @@ class MainWindow(Shell):
         self.exports = ExportCommands(self, session, runs, theme, stage, self.export_choices)
         self.autosave = Autosave(session, self.files, self.recovery_banner)
         self.dictionaries = DictionaryCommands(self, session)
+        self.copy_command = copy_as_command(self, session)
         self.atoms = AtomsPage(stage, runs, side, self.running.go_on)
         self.explain = ExplainPage(stage, runs)
         self.compare = ComparePage(self, stage.roll, runs, side)
@@ -82,6 +84,7 @@ class MainWindow(Shell):
         for panel in (self.explain.moment, self.atoms.inspector.spectrum):
             self.exports.offer_picture_of(panel)
             panel.reading.connect(self.status.reading.setText)
+        self.compare.sweep.panel.reading.connect(self.status.reading.setText)
         side.changed.connect(lambda: stage.widen_dictionary(side.page is self.atoms))
         self.files.opened.connect(stage.focus_on_the_music)
         runs.started.connect(self._show_atoms_in_lessons)
@@ -120,6 +123,7 @@ class MainWindow(Shell):
             "&Edit": self.editing.menu_entries,
             "&Run": [
                 running.transcribe, running.pause, running.step, running.stop, running.go_on, None,
+                self.copy_command, None,
                 *self.passages.menu_entries,
             ],
             "&Play": [

@@ -133,12 +133,14 @@ class SparseCoding(PitchedMethod):
         learn = MultiplicativeAtoms(self.eta, norm=1)  # equations 16 and 17
         return [Phase("learning", self.iterations, (prior,), learn=learn, after=self._free_zeros)]
 
-    def _free_zeros(self, model: Factorisation, iteration: int) -> None:
+    def _free_zeros(self, model: Factorisation, iteration: int) -> str | None:
         # Not near the end, where the offset would be left in the result.
         if iteration % self.offset_period == 0 and iteration + self.offset_period // 2 <= self.iterations:
             model.atoms[:, ~model.locked] += self.offset / len(model.atoms)
             model.activations += self.offset * np.median(model.activations.mean(axis=0))
             model.rescale(np.where(model.locked, 1, model.atoms.sum(axis=0)))
+            return "offset"
+        return None
 
 
 def _rough_comb(pitch: float, transform: Transform) -> Floats:

@@ -17,6 +17,7 @@ from amtstudio.notation.score import Score
 from amtstudio.notes.finding import SHORTEST_RECORDING
 from amtstudio.notes.tidy import without_overlaps
 from amtstudio.project import file as project_file
+from amtstudio.project import run_arrays
 from amtstudio.project.document import Document
 from amtstudio.project.export_options import SCORE_CHOICES
 from amtstudio.project.export_options import ExportOptions as ExportOptions
@@ -97,6 +98,7 @@ FORMATS = {
     ".musicxml": Format(_write_musicxml, _OF_SCORES),
     ".pdf": Format(None, (*_OF_SCORES, "paper")),
     ".lab": Format(_write_chords, ("selection", "metre", "key", "transpose")),
+    run_arrays.SUFFIX: Format(lambda path, document, _: run_arrays.write_run(path, document), ()),
     project_file.SUFFIX: Format(_write_project, ("grid", "metre", *SCORE_CHOICES)),
 }
 SUFFIXES = tuple(FORMATS)

@@ -38,8 +38,8 @@ def decode_result(saved: dict[str, Any], arrays: Arrays) -> Snapshot:
     values = checked(arrays["spectrogram"], (transform.bins, frames), positive=True)
     scale = checked(arrays["spectrogram_scale"], (transform.bins,), positive=True)
     steps = tuple(
-        Step(number(fit), number(penalty), str(phase), bool(learning))
-        for fit, penalty, phase, learning in saved["steps"]
+        Step(number(fit), number(penalty), str(phase), bool(learning), *map(str, event))
+        for fit, penalty, phase, learning, *event in saved["steps"]
     )
     tracks = decode_tracks(saved["tracks"])
     weights = checked(arrays["weights"], (len(arrays["weights"]), len(tracks))) if "weights" in arrays else None

@@ -1,5 +1,4 @@
 from collections import Counter
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -155,21 +154,6 @@ def test_a_reference_colours_and_scores_the_notes_live(phrase, tmp_path):
     ]
     phrase.session.set_values({"lowest": 61})
     assert (compare.figures["Notes Precision"].text(), compare.figures["Notes Recall"].text()) == ("100.0%", "62.5%")
-
-
-def test_every_panel_exports_with_labelled_axes(phrase, tmp_path):
-    phrase.run("eigeninstruments", iterations=3, restarts=1)
-    phrase.click("Explain")
-    for command in phrase.window.exports.pictures.actions():
-        phrase.answers += [tmp_path / "a.svg", tmp_path / "a.png"]
-        command.trigger()
-        command.trigger()
-        texts = [each.text for each in ElementTree.parse(tmp_path / "a.svg").iterfind(".//{*}text")]
-        assert texts[-3] == command.text().rstrip("…")
-        assert len(texts) > 5, command.text()  # the title, two axis titles, and tick labels
-        with Image.open(tmp_path / "a.png") as image:
-            assert image.width > 1200
-            assert len(image.getcolors(10**6)) > 20
 
 
 def test_a_run_exports_as_an_animation(phrase, tmp_path):

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from amtstudio.atoms.labels import Kind, Origin
 from amtstudio.formats.reference import load_reference
-from amtstudio.gui.workbench.table import CONFIDENCE, ENERGY, LABEL
+from amtstudio.gui.workbench.table import CONFIDENCE, ENERGY, LABEL, NOTES
 from amtstudio.teaching.lesson import BUILT_IN
 from tests import sounds
 from tests.gui.user import LEFT, PLAIN
@@ -53,7 +53,7 @@ def test_the_pitch_can_be_set_by_keys_by_the_keyboard_and_by_the_comb(learned):
 def test_the_reference_tone_and_the_atom_s_own_share_can_be_heard(learned):
     learned.device.pull(1.0)
     learned.press("T")
-    assert sounds.peak_hertz(learned.device.pull(1.0), sounds.RATE) == pytest.approx(329.6, abs=0.5)
+    assert sounds.peak_hertz(learned.device.pull(0.8), sounds.RATE) == pytest.approx(329.6, abs=0.5)
     learned.press("S", "Home")
     learned.window.playback.seek(0)
     heard = learned.device.pull(1.3)
@@ -61,26 +61,63 @@ def test_the_reference_tone_and_the_atom_s_own_share_can_be_heard(learned):
     assert spectrum[515:531].max() < 0.05 * spectrum[651:667].max()  # no C, in half-hertz bins
 
 
-def test_labelling_goes_by_keyboard_from_the_least_certain(user):
+def test_labelling_goes_by_keyboard_from_the_atom_with_the_most_notes(user):
     user.drop(BUILT_IN / "fugue.ogg")
-    user.run("nmf", rank=12, iterations=30)
-    page, seen = user.window.atoms, []
-    for left in range(12, 0, -1):
-        assert page.left.text() == f"{left} left to check"
-        seen.append((user.session.selected_atoms[0], chosen(user).confidence))
-        user.press("U" if left == 12 else "Return")
-    assert [confidence for _, confidence in seen] == sorted(confidence for _, confidence in seen)
+    user.run("sparse-coding", rank=90, iterations=8)
+    page, table = user.window.atoms, user.window.atoms.table
+    rows = [row for row in range(90) if not table.isRowHidden(row)]
+    counts = [int(table.atoms.index(row, NOTES).data().strip("()")) for row in rows]
+    assert counts == sorted(counts, reverse=True)
+    assert page.negligible.text() == f"Show {90 - len(rows)} negligible"
+    assert 10 < len(rows) < 70
+
+    first, notes = user.session.selected_atoms[0], user.document.notes
+    assert first == table.atoms.order[0]
+    user.press("U")
+    assert user.document.labels[first].kind is Kind.UNPITCHED
+    assert user.document.notes != notes
+    for _ in rows[1:]:
+        assert page.left.text().endswith("left to check")
+        user.press("Return")
     assert page.left.text() == "All checked"
-    assert user.document.labels[seen[0][0]].kind is Kind.UNPITCHED
+    user.click(page.negligible.text())
+    assert not any(map(table.isRowHidden, range(90)))
+
+
+def test_an_atom_is_heard_at_each_of_its_places_and_beside_a_tone(learned):
+    places = []
+    for _ in range(2):
+        learned.press("H")
+        places.append(learned.window.playback.position)
+    assert sorted(places) == pytest.approx([0.85, 3.25], abs=0.1)  # the two Es
+    assert sounds.peak_hertz(learned.device.pull(1.3), sounds.RATE) == pytest.approx(329.6, abs=3)
+    learned.press("Right")  # F, which is wrong
+    _, tone, _, atom = (sounds.peak_hertz(learned.device.pull(0.37), sounds.RATE) for _ in range(4))
+    assert [tone, atom] == pytest.approx([349.2, 329.6], abs=3)
+    learned.type("36")
+    assert chosen(learned).note == 36
+
+
+def test_a_deleted_pitch_stays_deleted_after_continue(phrase):
+    phrase.click("Label")
+    phrase.session.select_atoms([[label.note for label in phrase.document.labels].index(62)])
+    phrase.press("Del")
+    assert 62 not in phrase.pitches
+    phrase.click("Continue")
+    phrase.wait()
+    assert {60, 64, 67} <= set(phrase.pitches)
+    assert 62 not in phrase.pitches
 
 
 def test_the_table_sorts_and_shows_whose_each_label_is(learned):
     table = learned.window.atoms.table
     model, header = table.atoms, table.horizontalHeader()
     learned.press("Return")
-    assert [model.index(row, LABEL).data() for row in range(3)] == ["C4 ?", "E4 ✓", "G4 ?"]
-    for column in (CONFIDENCE, ENERGY):
+    assert [model.index(row, NOTES).data() for row in range(3)] == ["2", "2", "2"]
+    for column in (LABEL, CONFIDENCE, ENERGY):
         QTest.mouseClick(header.viewport(), LEFT, PLAIN, QPoint(header.sectionViewportPosition(column) + 10, 5))
+        if column == LABEL:
+            assert [model.index(row, LABEL).data() for row in range(3)] == ["C4 ?", "E4 ✓", "G4 ?"]
     levels = [float(model.index(row, ENERGY).data().split()[0]) for row in range(3)]
     assert levels == sorted(levels, reverse=True)
 
@@ -96,6 +133,7 @@ def test_several_atoms_go_to_a_track_and_one_becomes_a_drum(learned):
 
 
 def test_mute_delete_and_continue(learned):
+    learned.window.atoms.table.sortByColumn(LABEL, Qt.SortOrder.AscendingOrder)
     learned.press("M")
     assert 64 not in learned.pitches
     learned.press("M", "K", "Down", "Right", "Up", "Up", "Del")

@@ -11,7 +11,7 @@ from PySide6.QtCore import QMimeData, QObject, Qt, QUrl
 from PySide6.QtGui import QDrag, QMouseEvent
 from PySide6.QtWidgets import QMenu, QProgressDialog, QToolButton, QWidget
 
-from amtstudio.atoms.dictionary_file import export_labels, export_matrices
+from amtstudio.atoms.dictionary_file import export_labels
 from amtstudio.atoms.labels import Label
 from amtstudio.atoms.stems import Separator, export_stems
 from amtstudio.core.errors import AmtError, FileError, SettingError
@@ -53,7 +53,7 @@ class ExportCommands(QObject):
         )
         self.csv = action(window, "&Notes as CSV…", partial(self._notes, ".csv", "Table of notes"))
         self.labels = action(window, "Atom &Labels as CSV…", self._labels)
-        self.matrices = action(window, "&Dictionary and Activations as NPZ…", self._matrices)
+        self.matrices = action(window, "The Run's Arra&ys as NPZ…", self._matrices)
         self.animation = action(window, "The &Run as an Animated GIF…", self._animation)
         set_icon(self.midi, theme, "export")
         self.stems, self.pictures = QMenu("&Stems as WAV", window), QMenu("A &Panel as a Picture", window)
@@ -138,12 +138,8 @@ class ExportCommands(QObject):
             self._write(path, partial(export_labels, path, self._session.document.labelled_dictionary()))
 
     def _matrices(self) -> None:
-        document = self._session.document
-        if (path := self._ask(".npz", {".npz": "NumPy arrays"})) and (result := document.result):
-            self._write(
-                path,
-                partial(export_matrices, path, document.labelled_dictionary(), result.activations, result.spectrogram),
-            )
+        if path := self._ask(".npz", {".npz": "NumPy arrays"}):
+            self._write(path, partial(export, self._frozen(), path))
 
     def _picture(self, panel: Panel) -> None:
         if path := self._ask(f" {panel.title.lower()}.png", {".png": "PNG image", ".svg": "SVG drawing"}):

@@ -1,19 +1,65 @@
 """The two factors: the dictionary beside the spectrogram, and the activations under it."""
 
+from itertools import groupby
+from typing import NamedTuple
+
 import numpy as np
-from PySide6.QtCore import Signal
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QLineF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QFontMetrics, QPainter
 
 from amtstudio.core.pitch import HIGHEST_KEY, LOWEST_KEY, note_name
 from amtstudio.gui.panels.axes import NamedAxis, PitchAxis, Span, clock
 from amtstudio.gui.panels.layers import Frame, draw_picture, draw_rectangles
-from amtstudio.gui.panels.pictures import ActivationPicture, DictionaryPicture, PitchGroupPicture
+from amtstudio.gui.panels.pictures import (
+    ACTIVATION_SCALE,
+    DICTIONARY_SCALE,
+    ActivationPicture,
+    ColourScale,
+    DictionaryPicture,
+    PitchGroupPicture,
+    pitch_group_scale,
+)
 from amtstudio.gui.panels.plot import Panel, Plot, Pointer
 from amtstudio.gui.panels.timed import TimePanel
 from amtstudio.gui.panels.view import View, in_pitch_order
 from amtstudio.gui.theme import Theme, translucent
 from amtstudio.gui.widgets.basics import Choice
 from amtstudio.project.passage import Passage
+
+_STRIP = 4  # pixels
+
+
+class TrackBand(NamedTuple):
+    """Atoms of one track that lie side by side on an axis."""
+
+    name: str
+    low: float
+    high: float
+    colour: str
+
+
+def track_bands(view: View) -> list[TrackBand]:
+    """None unless there are several tracks."""
+    document, bands, first = view.session.document, [], 0
+    labels = [document.labels[atom] for atom in view.order if atom < len(document.labels)]
+    colours = {track.name: view.theme.track_colour(index) for index, track in enumerate(document.tracks)}
+    for name, members in groupby(None if label.pitch is None else label.track_name for label in labels):
+        low, first = first, first + len(list(members))
+        if name in colours:
+            bands.append(TrackBand(name, low - 0.5, first - 0.5, colours[name]))
+    return bands if len({band.name for band in bands}) > 1 else []
+
+
+def _draw_tag(painter: QPainter, theme: Theme, band: TrackBand, room: QRectF) -> None:
+    """The track's name, at the top left of `room`."""
+    painter.setFont(theme.small_font())
+    metrics = painter.fontMetrics()
+    text = metrics.elidedText(band.name, Qt.TextElideMode.ElideRight, int(room.width()) - 3)
+    if len(text) > 1 or text == band.name:
+        tag = QRectF(room.left(), room.top(), metrics.horizontalAdvance(text) + 4, metrics.height())
+        painter.fillRect(tag, translucent(theme.colours.plot, 0.75))
+        painter.setPen(QColor(band.colour))
+        painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, text)
 
 
 def _atom_at(view: View, position: float) -> int | None:
@@ -53,11 +99,16 @@ class DictionaryPanel(Panel):
         explanation = "Each column is an atom: the spectrum of one sound. Click one to hear it."
         plot = Plot(view.theme, PitchAxis("left"), self._axis, self._atoms, view.pitch)
         super().__init__("Dictionary", explanation, plot, ("Atom", "Frequency (as a note)"))
-        self._image, self._selection = plot.add_layer(self._draw_image), plot.add_layer(self._draw_selection)
+        self._image, self._tracks = plot.add_layer(self._draw_image), plot.add_layer(self._draw_tracks)
+        self._selection = plot.add_marks(self._draw_selection)
         plot.clicked.connect(self._click)
         plot.double_clicked.connect(self._click)
         view.order_changed.connect(self._update)
         view.session.atoms_selected.connect(self._selection.redraw)
+        view.session.tracks_changed.connect(self._tracks.redraw)
+
+    def colour_scale(self) -> ColourScale:
+        return DICTIONARY_SCALE
 
     def describe(self, at: Pointer) -> str:
         return f"{_describe_atom(self.view, _atom_at(self.view, at.x))}, {self.view.describe_pitch(at.y)}".lstrip(", ")
@@ -69,12 +120,20 @@ class DictionaryPanel(Panel):
 
     def _update(self) -> None:
         self._atoms.set_bounds(-0.5, max(len(self.view.order), 1) - 0.5)
-        for each in (self._axis, self._image, self._selection):
+        for each in (self._axis, self._image, self._tracks, self._selection):
             each.redraw()
 
     def _draw_image(self, painter: QPainter, frame: Frame) -> None:
         if (result := self.view.session.document.result) is not None:
             draw_picture(painter, frame, DictionaryPicture(result.dictionary, self.view.order), self.theme)
+
+    def _draw_tracks(self, painter: QPainter, frame: Frame) -> None:
+        for band in track_bands(self.view):
+            room = frame.band(band.low, band.high).intersected(QRectF(0, _STRIP, frame.width, frame.height))
+            painter.fillRect(QRectF(room.left(), 0, room.width(), _STRIP), QColor(band.colour))
+            painter.setPen(self.theme.pen(translucent(self.theme.colours.muted, 0.7)))
+            painter.drawLine(QLineF(frame.x(band.high), 0, frame.x(band.high), frame.height))
+            _draw_tag(painter, self.theme, band, room)
 
     def _draw_selection(self, painter: QPainter, frame: Frame) -> None:
         _highlight_style(painter, self.theme)
@@ -94,16 +153,19 @@ class ActivationsPanel(TimePanel):
         super().__init__(view, "Activations", explanation, self._axis, self._rows, "Atom")
         self.controls.addWidget(self.showing)
         self.plot.plotItem.hideAxis("bottom")
-        self._image, self._selection = (
-            self.plot.add_layer(self._draw_image),
-            self.plot.add_layer(self._draw_selection),
-        )
+        self._image, self._tracks = self.plot.add_layer(self._draw_image), self.plot.add_layer(self._draw_tracks)
+        self._selection = self.plot.add_marks(self._draw_selection)
         self.plot.drag_handlers.append(self.with_shift_selecting_a_region())
         self.plot.clicked.connect(self._click)
         self.showing.currentIndexChanged.connect(self._update)
         view.order_changed.connect(self._update)
         self.session.passages_changed.connect(self._image.redraw)
         self.session.atoms_selected.connect(self._selection.redraw)
+        self.session.tracks_changed.connect(self._tracks.redraw)
+
+    def colour_scale(self) -> ColourScale:
+        result = self.session.document.result
+        return pitch_group_scale(result.spectrogram.transform) if self._by_pitch and result else ACTIVATION_SCALE
 
     @property
     def _by_pitch(self) -> bool:
@@ -140,7 +202,7 @@ class ActivationsPanel(TimePanel):
         else:
             self._rows.set_bounds(-0.5, max(len(self.view.order), 1) - 0.5)
         self.axis_titles = (self.axis_titles[0], "Pitch" if self._by_pitch else "Atom")
-        for each in (self._axis, self._image, self._selection):
+        for each in (self._axis, self._image, self._tracks, self._selection):
             each.redraw()
 
     def _draw_image(self, painter: QPainter, frame: Frame) -> None:
@@ -155,6 +217,17 @@ class ActivationsPanel(TimePanel):
                 scale = len(passage.labels) / max(len(self.view.order), 1)
                 own = frame._replace(bottom=(frame.bottom + 0.5) * scale - 0.5, top=(frame.top + 0.5) * scale - 0.5)
                 draw_picture(painter, own, ActivationPicture(evidence, in_pitch_order(passage.labels)), self.theme)
+
+    def _draw_tracks(self, painter: QPainter, frame: Frame) -> None:
+        line, free = QFontMetrics(self.theme.small_font()).height(), frame.height
+        for band in () if self._by_pitch else track_bands(self.view):
+            top, bottom = max(frame.y(band.high), 0), min(frame.y(band.low), frame.height)
+            if top < bottom:
+                painter.fillRect(QRectF(0, top, _STRIP, bottom - top), QColor(band.colour))
+                painter.setPen(self.theme.pen(translucent(self.theme.colours.muted, 0.7)))
+                painter.drawLine(QLineF(0, frame.y(band.high), frame.width, frame.y(band.high)))
+                free = min((top + bottom - line) / 2, free - line)  # a thin band's name moves up, clear of the last
+                _draw_tag(painter, self.theme, band, QRectF(_STRIP, max(free, 0), frame.width / 4, line))
 
     def _draw_selection(self, painter: QPainter, frame: Frame) -> None:
         labels = self.session.document.labels

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QRectF, QSignalBlocker, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from amtstudio.factorise.loop import Step
@@ -16,6 +16,7 @@ from amtstudio.gui.runs import Runs
 from amtstudio.gui.session import Session
 from amtstudio.gui.theme import Theme, translucent
 from amtstudio.gui.widgets.basics import Choice, Slider, label, row
+from amtstudio.teaching.jumps import Jump, jumps_in
 
 PACES = {
     "Full speed": None,
@@ -57,7 +58,8 @@ class ConvergencePanel(Panel):
         )
         self._session, self._runs = session, runs
         self._steps: Sequence[Step] = ()
-        self.fit, self.penalty = (pg.PlotCurveItem(antialias=True), pg.PlotCurveItem(antialias=True, connect="finite"))
+        self.jumps: list[Jump] = []
+        self.fit, self.penalty = (pg.PlotCurveItem(antialias=True), pg.PlotCurveItem(antialias=True))
         self.plot.addItem(self.fit)
         self.plot.addItem(self.penalty)
         self._marks = self.plot.add_layer(self._draw_marks)
@@ -81,7 +83,8 @@ class ConvergencePanel(Panel):
         if not 1 <= round(at.x) <= len(self._steps):
             return ""
         step = self._steps[round(at.x) - 1]
-        return f"Iteration {round(at.x)} ({step.phase}): fit {step.fit:.5g}, penalty {step.penalty:.5g}"
+        why = "".join(f". {jump.reason}" for jump in self.jumps if jump.iteration == round(at.x))
+        return f"Iteration {round(at.x)} ({step.phase}): fit {step.fit:.5g}, penalty {step.penalty:.5g}{why}"
 
     def _update(self) -> None:
         result = self._runs.history[-1] if self._runs.history else self._session.document.result
@@ -90,14 +93,19 @@ class ConvergencePanel(Panel):
         fits = np.log10(np.maximum(fits, 1e-9))
         penalties = np.log10(np.where(penalties != 0, np.abs(penalties), np.nan))
         iterations, colours = np.arange(1.0, len(fits) + 1), self.theme.colours
-        self.fit.setData(iterations, fits, pen=self.theme.pen(colours.accent, 1.6))
+        self.jumps = jumps_in(self._steps)
+        # No line joins the costs of two different dictionaries.
+        joined = ~np.isin(iterations + 1, [jump.iteration for jump in self.jumps if jump.afresh])
+        self.fit.setData(iterations, fits, pen=self.theme.pen(colours.accent, 1.6), connect=joined)
         shown = np.isfinite(penalties)
-        self.penalty.setData(iterations[shown], penalties[shown], pen=self.theme.pen(colours.tracks[1], 1.6))
+        joined &= np.append(shown, False)[1:]
+        pen = self.theme.pen(colours.tracks[1], 1.6)
+        self.penalty.setData(iterations[shown], penalties[shown], pen=pen, connect=joined[shown])
         values = np.concatenate([fits, penalties[shown]]) if len(fits) else np.array([0.0, 1.0])
         reach = max(float(np.ptp(values)), 0.1)
         total = max(result.progress.total if result else 10, 2)
         self.plot.box.setRange(
-            xRange=(0.5, total + 0.5), yRange=(values.min() - 0.08 * reach, values.min() + 1.15 * reach), padding=0
+            xRange=(0.5, total + 0.5), yRange=(values.min() - 0.2 * reach, values.min() + 1.25 * reach), padding=0
         )
         shown_result = self._session.document.result
         self.heading.setText(
@@ -117,20 +125,44 @@ class ConvergencePanel(Panel):
                 self.scrubber.setMaximum(max(len(history) - 1, 0))
                 self.scrubber.setValue(int(np.searchsorted(iterations, result.progress.iteration if result else 0)))
 
-    def _draw_marks(self, painter: QPainter, frame: Frame) -> None:
-        colours, first, result = self.theme.colours, 0.5, self._session.document.result
-        painter.setFont(self.theme.small_font())
-        line = painter.fontMetrics().height()
+    def _draw_phases(self, painter: QPainter, frame: Frame) -> None:
+        """Each is named at the foot of its stretch, upright if that is too narrow."""
+        colours, metrics, first = self.theme.colours, painter.fontMetrics(), 0.5
         for index, (phase, steps) in enumerate(groupby(step.phase for step in self._steps)):
-            x = frame.x(first)
+            left, first = frame.x(first), first + len(list(steps))
+            room = (frame.width if first > len(self._steps) else frame.x(first)) - left
             if index:
                 painter.setPen(self.theme.pen(colours.muted, dashed=True))
-                painter.drawLine(QLineF(x, 0, x, frame.height))
+                painter.drawLine(QLineF(left, 0, left, frame.height))
+            painter.save()
             painter.setPen(QColor(colours.muted))
-            x = min(x + 3, frame.width - painter.fontMetrics().horizontalAdvance(phase) - 2)
-            if frame.height > 5 * line:
-                painter.drawText(QRectF(x, index * line, frame.width, line), phase)
-            first += len(list(steps))
+            if metrics.horizontalAdvance(phase) + 6 < room:
+                painter.drawText(QPointF(left + 3, frame.height - metrics.descent() - 1), phase)
+            elif room > 0.8 * metrics.ascent():
+                painter.translate(min(left + metrics.ascent(), frame.width - metrics.descent()), frame.height - 3)
+                painter.rotate(-90)
+                painter.drawText(0, 0, metrics.elidedText(phase, Qt.TextElideMode.ElideRight, int(frame.height - 6)))
+            painter.restore()
+
+    def _draw_jumps(self, painter: QPainter, frame: Frame) -> None:
+        """A pointer at the top for each, and a name beside the first of its kind."""
+        metrics, named = painter.fontMetrics(), list[str]()
+        painter.setPen(QColor(self.theme.colours.highlight))
+        for jump in (jump for jump in self.jumps if jump.name):
+            x, half = frame.x(jump.iteration), metrics.horizontalAdvance("▼") / 2
+            painter.drawText(QPointF(x - half, metrics.ascent()), "▼")
+            if jump.name not in named:
+                width = metrics.horizontalAdvance(jump.name)
+                left = x + half + 2 if x + half + 2 + width < frame.width else max(x - half - 2 - width, 0)
+                painter.drawText(QPointF(left, metrics.ascent() + len(named) * metrics.height()), jump.name)
+                named.append(jump.name)
+
+    def _draw_marks(self, painter: QPainter, frame: Frame) -> None:
+        colours, result = self.theme.colours, self._session.document.result
+        painter.setFont(self.theme.small_font())
+        line = painter.fontMetrics().height()
+        self._draw_phases(painter, frame)
+        self._draw_jumps(painter, frame)
         for curve, name, colour in ((self.fit, "fit", colours.accent), (self.penalty, "penalty", colours.tracks[1])):
             xs, ys = curve.getData()
             if xs is not None and len(xs):

@@ -12,6 +12,7 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QWidget
 
 from amtstudio.core.files import atomic_write
+from amtstudio.gui.panels.colour_bar import WIDTH_IN_LINES, draw_colour_bar
 from amtstudio.gui.panels.plot import Panel
 
 _SMALLEST = QSize(640, 300)
@@ -21,10 +22,11 @@ _FRAME_MILLISECONDS, _LAST_FRAME_MILLISECONDS = 220, 2200
 
 
 def export_panel(panel: Panel, path: Path) -> None:
-    """PNG or SVG, by the suffix, with a title and labelled axes."""
+    """PNG or SVG, by the suffix, with a title, labelled axes and a bar for any colours."""
     size = panel.plot.size().expandedTo(_SMALLEST)
     margin = round(1.9 * panel.fontMetrics().height())
-    whole = QSize(size.width() + margin + 12, size.height() + 2 * margin)
+    right = 12 if panel.colour_scale() is None else round(WIDTH_IN_LINES * panel.fontMetrics().height())
+    whole = QSize(size.width() + margin + right, size.height() + 2 * margin)
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     if path.suffix.lower() == ".svg":
@@ -35,24 +37,27 @@ def export_panel(panel: Panel, path: Path) -> None:
         drawing.setViewBox(QRectF(0, 0, whole.width(), whole.height()))
         drawing.setTitle(panel.title)
         with QPainter(drawing) as painter:
-            _draw(painter, panel, size, margin)
+            _draw(painter, panel, size, whole, margin)
     else:
         image = QImage(whole * _PNG_DENSITY, QImage.Format.Format_RGB32)
         image.setDevicePixelRatio(_PNG_DENSITY)
         with QPainter(image) as painter:
-            _draw(painter, panel, size, margin)
+            _draw(painter, panel, size, whole, margin)
         image.save(buffer, "PNG")  # type: ignore[call-overload]
     with atomic_write(path) as file:
         file.write(buffer.data().data())
 
 
-def _draw(painter: QPainter, panel: Panel, size: QSize, margin: int) -> None:
+def _draw(painter: QPainter, panel: Panel, size: QSize, whole: QSize, margin: int) -> None:
     colours, centre, (across, up) = panel.theme.colours, Qt.AlignmentFlag.AlignCenter, panel.axis_titles
-    painter.fillRect(QRectF(0, 0, size.width() + margin + 12, size.height() + 2 * margin), QColor(colours.window))
+    painter.fillRect(QRectF(0, 0, whole.width(), whole.height()), QColor(colours.window))
     with _laid_out(panel, size):
         area = QRectF(0, 0, size.width(), size.height())
         panel.plot.scene().render(painter, area.translated(margin, margin), area)
+        picture = panel.plot.box.sceneBoundingRect().translated(margin, margin)
     painter.setFont(panel.font())
+    if (scale := panel.colour_scale()) is not None:
+        draw_colour_bar(painter, scale, panel.theme, picture)
     painter.setPen(QColor(colours.text))
     painter.drawText(QRectF(margin, 0, size.width(), margin), centre, panel.title)
     painter.drawText(QRectF(margin, margin + size.height(), size.width(), margin), centre, across)
@@ -62,17 +67,17 @@ def _draw(painter: QPainter, panel: Panel, size: QSize, margin: int) -> None:
 
 @contextmanager
 def _laid_out(panel: Panel, size: QSize) -> Iterator[None]:
-    """The plot at another size, with both axes, without the playhead, and drawn afresh."""
+    """The plot at another size, with both axes, without the playhead or what is selected, and drawn afresh."""
     item = panel.plot.plotItem
     geometry, had_axis = item.geometry(), item.getAxis("bottom").isVisible()
-    lines = [each for each in item.items if isinstance(each, pg.InfiniteLine)]
+    marks = [each for each in item.items if isinstance(each, pg.InfiniteLine)] + panel.plot.marks
 
     def arrange(exporting: bool) -> None:
         item.showAxis("bottom", exporting or had_axis)
         for layer in panel.plot.layers:
             layer.set_cached(not exporting)
-        for line in lines:
-            line.setVisible(not exporting)
+        for mark in marks:
+            mark.setVisible(not exporting)
         item.setGeometry(QRectF(0, 0, size.width(), size.height()) if exporting else geometry)
         item.layout.activate()
         panel.plot.scene().prepareForPaint()

@@ -60,6 +60,7 @@ class PianoRollPanel(TimePanel):
         self.background, self._note_layer, self._selection = map(
             self.plot.add_layer, (self._draw_background, self._draw_notes, self._draw_selection)
         )
+        self.plot.marks.append(self._selection)
         session = self.session
         self.plot.box.sigResized.connect(self._take_height)
         self.rows.moved.connect(self._follow_rows)

@@ -17,9 +17,40 @@ from amtstudio.spectra.spectrogram import Spectrogram
 from amtstudio.spectra.transform import Transform
 
 _SPECTRUM_DECIBELS = 62
+_RESIDUAL_DECIBELS = 54
 _ACTIVATION_DECIBELS = 42
 _LEVEL_FACTOR = 8
 _COARSEST = 4000
+
+
+class ColourScale(NamedTuple):
+    title: str
+    ticks: Sequence[tuple[float, str]]  # a shade, and what it stands for
+    signed: bool = False
+
+
+def _decibel_ticks(reach: int, step: int = 10) -> list[tuple[float, str]]:
+    return [(1 - level / reach, f"−{level}" if level else "0") for level in range(0, reach, step)]
+
+
+SPECTRUM_SCALE = ColourScale("dB below the recording's peak", _decibel_ticks(_SPECTRUM_DECIBELS))
+ACTIVATION_SCALE = ColourScale("dB below the greatest", _decibel_ticks(_ACTIVATION_DECIBELS))
+DICTIONARY_SCALE = ColourScale("dB below each atom's peak", _decibel_ticks(_ACTIVATION_DECIBELS))
+RESIDUAL_SCALE = ColourScale(
+    "dB added (blue), missed (red)",
+    [(0.5 + side * shade / 2, text) for side in (-1, 1) for shade, text in _decibel_ticks(_RESIDUAL_DECIBELS, 20)],
+    signed=True,
+)
+
+
+def _greatest_sigma(transform: Transform) -> float:
+    # The paper leaves the unit open. Here 1 is 30 dB below the greatest activation.
+    return 1000.0 if transform.power else 31.6
+
+
+def pitch_group_scale(transform: Transform) -> ColourScale:
+    top = float(np.log1p(_greatest_sigma(transform) ** 2))
+    return ColourScale("log(σ² + 1)", [(value / top, str(value)) for value in range(0, int(top) + 1, 2)])
 
 
 class Tile(NamedTuple):
@@ -158,7 +189,9 @@ class SpectrogramPicture(Picture):
         if self._view == "reconstruction":
             return _timed(spectrogram, _shades(pooled(model), peak, _SPECTRUM_DECIBELS, power), first, last)
         error = spectrogram.values[:, frames] - model
-        missing, excess = (np.maximum(_shades(pooled(np.maximum(e, 0)), peak, 54, power), 0) for e in (error, -error))
+        missing, excess = (
+            np.maximum(_shades(pooled(np.maximum(e, 0)), peak, _RESIDUAL_DECIBELS, power), 0) for e in (error, -error)
+        )
         return _timed(spectrogram, 0.5 + 0.5 * np.where(missing >= excess, missing, -excess), first, last)
 
 
@@ -190,8 +223,7 @@ class PitchGroupPicture(ActivationPicture):
             self._members[lane.pitch, list(lane.atoms)] = not lane.drum
 
     def _shaded(self, columns: Floats, rows: Floats, peak: float) -> Floats:
-        # The paper leaves the unit open. Here 1 is 30 dB below the greatest activation.
-        top = 1000.0 if self._evidence.spectrogram.transform.power else 31.6
+        top = _greatest_sigma(self._evidence.spectrogram.transform)
         sigma = _pixel_rows(self._members @ columns, rows) * np.float32(top / peak)
         return np.log1p(sigma**2) / np.float32(np.log1p(top**2))
 

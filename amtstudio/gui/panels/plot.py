@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QMenu, QWidget
 
 from amtstudio.gui.panels.axes import Span
 from amtstudio.gui.panels.layers import Draw, Frame, Layer
+from amtstudio.gui.panels.pictures import ColourScale
 from amtstudio.gui.theme import Theme
 from amtstudio.gui.widgets.basics import ElidedLabel, column, row, tooltip
 
@@ -56,6 +57,7 @@ class Plot(pg.PlotWidget):
         self.theme, self.across, self.up, self._left_letters = theme, across, up, left_letters
         self.box: pg.ViewBox = self.plotItem.getViewBox()
         self.layers: list[Layer] = []
+        self.marks: list[Layer] = []
         # Each is asked in turn whether it wants a drag that starts here; if none does, the view pans.
         self.drag_handlers: list[Callable[[Pointer], Drag | None]] = []
         self.menu_providers: list[Callable[[Pointer], list[QAction]]] = []
@@ -84,6 +86,11 @@ class Plot(pg.PlotWidget):
         """Above the earlier layers, and under curves and the playhead."""
         self.layers.append(Layer(self.box, draw, len(self.layers) - 100))
         return self.layers[-1]
+
+    def add_marks(self, draw: Draw) -> Layer:
+        """A layer for what is selected, which exported pictures leave out."""
+        self.marks.append(self.add_layer(draw))
+        return self.marks[-1]
 
     def restyle(self) -> None:
         colours, font = self.theme.colours, self.theme.small_font()
@@ -218,6 +225,9 @@ class Panel(QFrame):
 
     def describe(self, at: Pointer) -> str:
         return ""
+
+    def colour_scale(self) -> ColourScale | None:
+        return None
 
     def _read(self, at: Pointer | None) -> None:
         self.reading.emit("" if at is None else self.describe(at))

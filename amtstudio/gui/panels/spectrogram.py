@@ -11,7 +11,7 @@ from amtstudio.core.pitch import HIGHEST_KEY, LOWEST_KEY, note_name
 from amtstudio.gui.panels.axes import PitchAxis, clock
 from amtstudio.gui.panels.layers import Frame, draw_picture
 from amtstudio.gui.panels.note_drawing import NoteArrays
-from amtstudio.gui.panels.pictures import SpectrogramPicture
+from amtstudio.gui.panels.pictures import RESIDUAL_SCALE, SPECTRUM_SCALE, ColourScale, SpectrogramPicture
 from amtstudio.gui.panels.plot import Pointer, menu_item
 from amtstudio.gui.panels.timed import TimePanel
 from amtstudio.gui.panels.view import View
@@ -42,6 +42,7 @@ class SpectrogramPanel(TimePanel):
         self.controls.addWidget(self.with_notes)
         self.controls.addWidget(self.showing)
         self._image, self._notes = (self.plot.add_layer(self._draw_image), self.plot.add_layer(self._draw_notes))
+        self._selection = self.plot.add_marks(self._draw_selection)
         self._arrays: NoteArrays | None = None
         self.plot.drag_handlers.append(self.with_shift_selecting_a_region())
         self.plot.menu_providers.append(self._menu)
@@ -50,7 +51,10 @@ class SpectrogramPanel(TimePanel):
         self.session.passages_changed.connect(self._image.redraw)
         for signal in (self.session.notes_changed, self.session.shown_changed):
             signal.connect(self._redraw_notes)
-        self.session.notes_selected.connect(self._notes.redraw)
+        self.session.notes_selected.connect(self._selection.redraw)
+
+    def colour_scale(self) -> ColourScale:
+        return RESIDUAL_SCALE if VIEWS[self.showing.currentIndex()] == "residual" else SPECTRUM_SCALE
 
     def describe(self, at: Pointer) -> str:
         return f"{self.view.describe_pitch(at.y)}, {clock(at.x, 2)}"
@@ -91,10 +95,12 @@ class SpectrogramPanel(TimePanel):
                 painter.drawText(band, Qt.AlignmentFlag.AlignCenter, text)
 
     def _draw_notes(self, painter: QPainter, frame: Frame) -> None:
-        colours, selected = self.theme.colours, self.session.selected_notes
         if self.with_notes.isChecked():
             self._arrays = self._arrays or NoteArrays(self.session.shown_notes)
-            self._arrays.draw(painter, frame, None, self.theme.pen(translucent(colours.accent, 0.85)))
+            self._arrays.draw(painter, frame, None, self.theme.pen(translucent(self.theme.colours.accent, 0.85)))
+
+    def _draw_selection(self, painter: QPainter, frame: Frame) -> None:
+        colours, selected = self.theme.colours, self.session.selected_notes
         if len(selected) <= _MOST_WITH_OVERTONES:
             painter.setPen(self.theme.pen(colours.good, dashed=True))
             for note in (note for note in selected if not note.drum):

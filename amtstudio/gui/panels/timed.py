@@ -34,7 +34,7 @@ class TimePanel(Panel):
         self.playhead = pg.InfiniteLine(0.0)
         plot.addItem(self.playhead, ignoreBounds=True)
         self._dragged_region: tuple[float, float] | None = None
-        self._region_layer = plot.add_layer(self._draw_region)
+        self._region_layer = plot.add_marks(self._draw_region)
         self._region_layer.setZValue(-2)
         view.playback.moved.connect(self._move_playhead)
         for signal in (self.session.region_changed, self.session.passages_changed):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QObject, Signal
 
-from amtstudio.atoms.labels import Label
+from amtstudio.atoms.labels import Label, Origin
 from amtstudio.core.note import Region
 from amtstudio.core.pitch import hz_to_midi, midi_to_hz, note_name
 from amtstudio.gui.panels.axes import Span
@@ -81,6 +81,7 @@ class View(QObject):
         labels, result = self.session.document.labels, self.session.document.result
         # Suggested labels change while atoms are learned, and rows that jumped about could not be watched.
         moving = self.session.running and result is not None and result.progress.iteration < result.progress.total
+        moving = moving and any(label.origin is Origin.SUGGESTED for label in labels)
         self.order = list(range(len(labels))) if moving else in_pitch_order(labels)
         if result is not None:
             transform = result.spectrogram.transform

@@ -2,16 +2,16 @@
 
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFormLayout, QGridLayout, QLabel, QWidget
+from PySide6.QtWidgets import QFormLayout, QSizePolicy, QWidget
 
 from amtstudio.core.note import Note
 from amtstudio.formats.reference import load_reference
 from amtstudio.gui.panels.piano_roll import Overlay, PianoRollPanel
 from amtstudio.gui.runs import Runs
 from amtstudio.gui.side_panel import SidePanel
+from amtstudio.gui.teaching.figures import FigureTables
+from amtstudio.gui.teaching.sweep import SweepBox
 from amtstudio.gui.widgets import dialogs
 from amtstudio.gui.widgets.basics import (
     Choice,
@@ -23,38 +23,13 @@ from amtstudio.gui.widgets.basics import (
     holding,
     label,
     row,
-    tooltip,
 )
-from amtstudio.methods.settings import Settings
+from amtstudio.teaching.comparison import Entry, run_name, write_scores
 from amtstudio.teaching.scoring import Scores, score
 
 REFERENCE_SUFFIXES = (".mid", ".midi", ".rmi", ".kar", ".csv", ".tsv", ".txt", ".lab")
 _MOST_RUNS = 12
 _QUICK_NOTES = 3000  # more than this are scored in the background
-_ERRORS = {
-    "Acc": "Accuracy: right cells over right, false and missed ones",
-    "E tot": "All the errors together",
-    "E sub": "A wrong pitch in place of a right one",
-    "E miss": "Missed pitches",
-    "E fa": "False alarms",
-}
-
-
-class Entry(NamedTuple):
-    name: str
-    notes: list[Note]
-    settings: Settings | None = None  # None for a reference
-    seconds: float | None = None
-
-
-def _run_name(number: int, settings: Settings) -> str:
-    method = settings.method
-    changed = [
-        f"{name} {Path(str(value)).name}"
-        for name, value in method.values().items()
-        if value != method.specs()[name].default
-    ]
-    return f"{number}. {method.title}" + (f" ({', '.join(changed)})" if changed else "")
 
 
 class ComparePage(QWidget):
@@ -66,6 +41,7 @@ class ComparePage(QWidget):
         self.scores: Scores | None = None
         self._run_count = 0
         self._following = False  # whether the last entry is the run that is shown
+        self._colouring = False  # whether the piano roll shows the comparison
         self.first, self.second = Choice(name="The notes to judge"), Choice(name="What to judge them against")
         self.switch = action(
             window,
@@ -78,19 +54,25 @@ class ComparePage(QWidget):
         self.reuse = button("Use B's settings", self._reuse, "Put the controls back as they were for that run")
         self._hint, self._times = label(muted=True, wrap=True), label(muted=True, wrap=True)
         self.legend = [label() for _ in range(3)]
-        self.figures: dict[str, QLabel] = {}
+        self._key = [label() for _ in range(3)]  # over the piano roll, while another page is open
+        self.key = holding(row(*self._key, spacing=8))
+        self.key.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        roll.controls.insertWidget(3, self.key, 20)
+        self._tables, self.sweep = FigureTables(), SweepBox(self._session, self._theme)
+        self.figures = self._tables.figures
+        self.export = button("Export table…", self._export, "Save every run's figures against B as CSV")
         choices = QFormLayout()
         choices.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         choices.addRow("A", self.first)
         choices.addRow("B", self.second)
         self._results = holding(
-            column(*self.legend, self._times, self._accuracy_table(), self._error_table(), spacing=8)
+            column(column(*self.legend, self._times, spacing=2), self._tables, self.sweep, spacing=10)
         )
-        load = button("Load a reference…", self._ask_reference, "The true notes, as MIDI, CSV or a MAPS text file")
+        load = button("Reference…", self._ask_reference, "Load the true notes, as MIDI, CSV or a MAPS text file")
         content = column(
             choices,
             row(action_button(self.switch, "Hear B"), self.reuse),
-            load,
+            row(load, self.export),
             self._hint,
             self._results,
             None,
@@ -121,32 +103,29 @@ class ComparePage(QWidget):
 
         self._session.tasks.start("reference", partial(load_reference, path), loaded)
 
-    def _accuracy_table(self) -> QGridLayout:
-        grid = QGridLayout()
-        for place, title in enumerate(("Precision", "Recall", "F"), 1):
-            grid.addWidget(label(title, muted=True), 0, place, Qt.AlignmentFlag.AlignRight)
-            for line, kind in enumerate(("Notes", "Frames"), 1):
-                self.figures[f"{kind} {title}"] = label(heading=title == "F")
-                grid.addWidget(self.figures[f"{kind} {title}"], line, place, Qt.AlignmentFlag.AlignRight)
-        for line, (kind, tip) in enumerate(
-            (("Notes", "The right pitch, starting within 50 ms"), ("Frames", "The right pitches in each 10 ms")), 1
-        ):
-            grid.addWidget(title_label := label(kind), line, 0)
-            title_label.setToolTip(tooltip(tip))
-        return grid
+    def put_colours_away(self) -> None:
+        """They otherwise stay on the other pages, so that the errors can be traced to their atoms."""
+        self._colouring = False
+        self._update()
 
-    def _error_table(self) -> QGridLayout:
-        grid = QGridLayout()
-        grid.addWidget(heading := label("Grindlay and Ellis's measures"), 0, 0, 1, len(_ERRORS))
-        heading.setToolTip(
-            tooltip("If B has several tracks, each is judged against one of A's, and these are the means")
-        )
-        for place, (title, tip) in enumerate(_ERRORS.items()):
-            self.figures[title] = label()
-            for line, each in enumerate((label(title, muted=True), self.figures[title]), 1):
-                each.setToolTip(tooltip(tip))
-                grid.addWidget(each, line, place, Qt.AlignmentFlag.AlignRight)
-        return grid
+    def _judged(self, entry: Entry) -> list[Note]:
+        """Only the parts that were transcribed."""
+        document = self._session.document
+        return [note for note in entry.notes if not document.passages or document.covers(note.onset)]
+
+    def _export(self) -> None:
+        second, document = self.entries[self.second.currentIndex() - 1], self._session.document
+        runs = [entry for entry in self.entries if entry.settings and entry is not second]
+        if all(entry.notes != document.notes for entry in self.entries if entry.settings):
+            runs.append(Entry(self.first.itemText(0), document.notes, document.result_settings))
+        truth, judged = self._judged(second), [(entry, self._judged(entry)) for entry in runs]
+        suggestion = self._session.suggested_path(" scores.csv")
+        if path := dialogs.ask_save(self._window, "Export the table", suggestion, {".csv": "Table of scores"}):
+            self._session.tasks.start(
+                f"write {path}",
+                lambda: write_scores(path, second.name, [(entry, score(truth, notes)) for entry, notes in judged]),
+                lambda _: self._session.status.emit(f"Exported {path}"),
+            )
 
     def _ask_reference(self) -> None:
         if path := dialogs.ask_open(
@@ -166,7 +145,7 @@ class ComparePage(QWidget):
         document, self._run_count, self._following = self._session.document, self._run_count + 1, True
         references, runs = ([entry for entry in self.entries if bool(entry.settings) == kind] for kind in (False, True))
         latest = Entry(
-            _run_name(self._run_count, document.result_settings),
+            run_name(self._run_count, document.result_settings),
             document.notes,
             document.result_settings,
             self._runs.seconds,
@@ -201,11 +180,13 @@ class ComparePage(QWidget):
         first = (
             self.entries[index - 1] if index > 0 else Entry("", document.notes, document.settings, self._runs.seconds)
         )
-        second = (
-            self.entries[self.second.currentIndex() - 1]
-            if self.second.currentIndex() > 0 and self._side.page is self
-            else None
-        )
+        second = self.entries[self.second.currentIndex() - 1] if self.second.currentIndex() > 0 else None
+        page, is_reference = self._side.page, second is not None and second.settings is None
+        self._colouring = page is self or (self._colouring and is_reference and page is not None and index <= 0)
+        second = second if self._colouring else None
+        self.key.setVisible(second is not None and page is not self)
+        self.sweep.score_against(second)
+        self.export.setEnabled(second is not None)
         self.switch.setEnabled(second is not None)
         self.reuse.setEnabled(second is not None and second.settings is not None)
         heard = (
@@ -225,14 +206,7 @@ class ComparePage(QWidget):
             self.scores = None
             self._roll.show_overlays(())
             return
-        # Only the parts that were transcribed are judged.
-        work = partial(
-            score,
-            *(
-                [note for note in each.notes if not document.passages or document.covers(note.onset)]
-                for each in (second, first)
-            ),
-        )
+        work = partial(score, self._judged(second), self._judged(first))
         if len(first.notes) + len(second.notes) < _QUICK_NOTES:
             self._show(first, second, work())
         else:
@@ -253,7 +227,7 @@ class ComparePage(QWidget):
                 ("only in B", Overlay(misses, "highlight", False)),
             )
         self._roll.show_overlays([overlay for _, overlay in kinds])
-        for line, (name, overlay) in zip(self.legend, kinds, strict=True):
+        for line, (name, overlay) in zip([*self.legend, *self._key], 2 * kinds, strict=True):
             line.setText(f"{'■' if overlay.filled else '□'}  {len(overlay.notes):,} {name}")
             style = f"color: {getattr(self._theme.colours, overlay.colour)}; font-weight: bold;"
             if line.styleSheet() != style:
@@ -265,11 +239,4 @@ class ComparePage(QWidget):
                 if each.seconds is not None
             )
         )
-        for kind, accuracy in (("Notes", scores.notes), ("Frames", scores.frames)):
-            for title, value in zip(("Precision", "Recall", "F"), accuracy, strict=True):
-                self.figures[f"{kind} {title}"].setText(f"{value:.1%}")
-        for title, value in zip(_ERRORS, scores.errors, strict=True):
-            self.figures[title].setText(f"{value:.2f}")
-        if all(note.drum for note in second.notes):  # hits have no length
-            for title in (*_ERRORS, "Frames Precision", "Frames Recall", "Frames F"):
-                self.figures[title].setText("–")
+        self._tables.show_scores(scores, only_hits=all(note.drum for note in second.notes))

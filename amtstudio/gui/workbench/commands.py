@@ -11,7 +11,10 @@ from PySide6.QtWidgets import QMenu, QWidget
 from amtstudio.atoms.labels import Kind, Label, Origin
 from amtstudio.atoms.suggest import likeliest_pitch
 from amtstudio.gui.panels.view import View
-from amtstudio.gui.widgets.basics import action, set_icon
+from amtstudio.gui.widgets.basics import action
+from amtstudio.gui.workbench.listening import Listening
+from amtstudio.gui.workbench.queue import AtomQueue
+from amtstudio.notes.evidence import lanes_of
 
 _MARKS = {
     "muted": ("&Mute", ["M"], "Leave these atoms out of the notes, and out of the recording as it plays"),
@@ -22,13 +25,14 @@ _MARKS = {
 
 
 class AtomCommands(QObject):
-    def __init__(self, view: View, table: QWidget) -> None:
+    def __init__(self, view: View, table: QWidget, queue: AtomQueue) -> None:
         super().__init__(view)
         self._view, self._session, self._playback = view, view.session, view.playback
+        self._queue, self._listening = queue, Listening(view)
         self._skipped: set[int] = set()
         local = partial(action, table, local=True)
         self.next = local(
-            "&Next Uncertain Atom", self._skip, "N", tip="Go to the least certain of the suggestions that are left"
+            "&Next Atom to Check", self._skip, "N", tip="Go to the next suggestion, by how many notes it decides"
         )
         self.listen = local(
             "&Listen",
@@ -36,8 +40,14 @@ class AtomCommands(QObject):
             "L",
             tip="Hear the atom as filtered noise",
         )
+        self.in_place = local(
+            "&Hear in Place",
+            lambda: self._listening.in_place(self._session.selected_atoms[0]),
+            "H",
+            tip="Hear the recording where this atom is strongest, with the rest turned down. Again for its next place",
+        )
         self.tone = local(
-            "Reference &Tone", self._hear_tone, "T", tip="Hear a plain tone at the atom's pitch, to compare"
+            "Compare with a &Tone", self._hear_tone, "T", tip="Hear a plain tone at its pitch, then the atom, then both"
         )
         self.solo = local("&Solo", self._solo, "S", tip="Play only these atoms' share of the recording", checkable=True)
         self.accept = local(
@@ -73,12 +83,12 @@ class AtomCommands(QObject):
             for mark, (text, keys, tip) in _MARKS.items()
         }
         self.same_pitch = local("Select All of This &Pitch", self._select_same, "P")
-        set_icon(self.listen, view.theme, "listen")
         self.menu_entries: list[QAction | QMenu | None] = [
             self.next,
             self.same_pitch,
             None,
             self.listen,
+            self.in_place,
             self.tone,
             self.solo,
             None,
@@ -92,14 +102,6 @@ class AtomCommands(QObject):
         for signal in (self._session.atoms_changed, self._session.atoms_selected, self._playback.changed):
             signal.connect(self._update)
         self._update()
-
-    def waiting(self) -> list[int]:
-        """The atoms whose labels are still only suggested, the least certain first."""
-        labels, deleted = self._session.document.labels, self._session.document.atoms.deleted
-        suggested = (
-            atom for atom, label in enumerate(labels) if label.origin is Origin.SUGGESTED and atom not in deleted
-        )
-        return sorted(suggested, key=lambda atom: labels[atom].confidence)
 
     def pitch_of(self, atom: int) -> int:
         """Its label's pitch; for an atom without one, the pitch that fits it best."""
@@ -116,7 +118,7 @@ class AtomCommands(QObject):
         self.relabel(
             lambda label: label if label.note == pitch else Label.pitched(pitch, label.track), "Set a pitch", gesture
         )
-        self._playback.hear_tone(pitch)
+        self._hear_tone()
 
     def set_track(self, track: str) -> None:
         self.relabel(lambda label: replace(label, track=track), "Set a track")
@@ -136,7 +138,7 @@ class AtomCommands(QObject):
         self._hear_tone()
 
     def go_to_next(self) -> None:
-        waiting = self.waiting()
+        waiting = self._queue.waiting()
         if not set(waiting) - self._skipped:
             self._skipped.clear()
         if (atom := next((atom for atom in waiting if atom not in self._skipped), None)) is not None:
@@ -152,7 +154,8 @@ class AtomCommands(QObject):
         self.go_to_next()
 
     def _hear_tone(self) -> None:
-        self._playback.hear_tone(self.pitch_of(self._session.selected_atoms[0]))
+        for atom in self._session.selected_atoms[:1]:
+            self._listening.beside_tone(atom, self.pitch_of(atom))
 
     def _solo(self) -> None:
         selected, solo = frozenset(self._session.selected_atoms), self.solo.isChecked()
@@ -166,9 +169,15 @@ class AtomCommands(QObject):
             self._playback.toggle()
 
     def _mark(self, mark: str) -> None:
-        command = self.marks[mark]
+        command, atoms = self.marks[mark], set(self._session.selected_atoms)
         with self._session.changing() as document:
-            document.mark_atoms(mark, self._session.selected_atoms, command.isChecked(), f"{command.iconText()} atoms")
+            if mark == "deleted" and document.result is not None:
+                # The atoms that a method built for one key are parts of one note: any that is left would stand in.
+                built = document.result.dictionary.labels
+                for lane in lanes_of(document.labels):
+                    if atoms & (parts := {atom for atom in lane.atoms if built[atom].origin is Origin.METHOD}):
+                        atoms |= parts
+            document.mark_atoms(mark, atoms, command.isChecked(), f"{command.iconText()} atoms")
 
     def _select_same(self) -> None:
         labels, selected = self._session.document.labels, self._session.selected_atoms
@@ -188,7 +197,8 @@ class AtomCommands(QObject):
         for entry in self.menu_entries:
             if isinstance(entry, QAction):
                 entry.setEnabled(bool(selected))
-        self.next.setEnabled(bool(self.waiting()))
+        self.next.setEnabled(bool(self._queue.unchecked()))
+        self.in_place.setEnabled(document.recording is not None and bool(selected))
         self.solo.setChecked(bool(self._playback.solo_atoms))
         self.solo.setEnabled(document.recording is not None and bool(selected or self._playback.solo_atoms))
         self.accept.setEnabled(any(document.labels[atom].kind is not Kind.UNDECIDED for atom in selected))

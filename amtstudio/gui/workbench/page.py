@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QShowEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from amtstudio.atoms.labels import Kind, Label, Origin
 from amtstudio.core.errors import SettingError
@@ -14,7 +14,8 @@ from amtstudio.gui.stage import Stage
 from amtstudio.gui.widgets.basics import Choice, ElidedLabel, action, action_button, column, row, tooltip
 from amtstudio.gui.workbench.commands import AtomCommands
 from amtstudio.gui.workbench.inspector import Inspector
-from amtstudio.gui.workbench.table import AtomTable
+from amtstudio.gui.workbench.queue import AtomQueue
+from amtstudio.gui.workbench.table import LABEL, NOTES, AtomTable
 
 _KINDS = ("pitched", "unpitched", "undecided")
 
@@ -25,8 +26,10 @@ class AtomsPage(QWidget):
         view = stage.view
         self._side, self._session = side, view.session
         self._listed: object = None
-        self.table = AtomTable(view)
-        self.commands = commands = AtomCommands(view, self.table)
+        self._learned = self._offering = False
+        self.queue = AtomQueue(view.session)
+        self.table = AtomTable(view, self.queue)
+        self.commands = commands = AtomCommands(view, self.table, self.queue)
         self.inspector = Inspector(view, commands)
         self.pitch = QLineEdit(placeholderText="pitch")
         self.pitch.setAccessibleName("Pitch")
@@ -41,22 +44,24 @@ class AtomsPage(QWidget):
         self.track.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.track.setCompleter(None)  # type: ignore[arg-type]
         self.left = ElidedLabel(muted=True)
+        self.negligible = QCheckBox()
+        self.negligible.setToolTip(tooltip("These atoms would make no note under any label, so they need no checking"))
         fields = row(self.pitch, self.kind, self.track)
         for index, stretch in enumerate((2, 4, 4)):
             fields.setStretch(index, stretch)
-        marks = commands.marks
         layout = column(
             self.inspector,
             row(
                 action_button(commands.listen),
+                action_button(commands.in_place, "In place"),
                 action_button(commands.tone, "Tone"),
                 action_button(commands.solo),
-                action_button(marks["muted"]),
             ),
             fields,
             row(self.left, None, action_button(commands.accept), action_button(commands.next, "Next")),
             self.table,
-            row(*(action_button(marks[mark]) for mark in ("locked", "reseeded", "deleted")), action_button(go_on)),
+            self.negligible,
+            row(*map(action_button, (*commands.marks.values(), go_on)), spacing=3),
             margin=6,
         )
         layout.setStretch(0, 4)
@@ -75,6 +80,9 @@ class AtomsPage(QWidget):
             edit.returnPressed.connect(lambda: self._take_track(self.track.currentText()))
         for signal in (
             self._session.atoms_changed,
+            self._session.notes_changed,
+            self.queue.weighed,
+            self.negligible.toggled,
             self._session.atoms_selected,
             view.theme.changed,
             view.playback.changed,
@@ -83,6 +91,7 @@ class AtomsPage(QWidget):
         for panel in (stage.dictionary, stage.activations):
             panel.atom_clicked.connect(self._open)
         runs.started.connect(commands.forget)
+        runs.finished.connect(self._update)
         runs.finished.connect(self._offer_labelling)
 
     def showEvent(self, _: QShowEvent) -> None:
@@ -98,9 +107,10 @@ class AtomsPage(QWidget):
 
     def _offer_labelling(self) -> None:
         result = self._session.document.result
-        if result is not None and not result.spectrogram.silent and (waiting := self.commands.waiting()):
+        if result is not None and not result.spectrogram.silent and self.queue.unchecked():
+            self._offering = True
             self._open()
-            self._session.select_atoms(waiting[:1])
+            self._update()
 
     def _start_typing(self, first: str) -> None:
         if self._session.selected_atoms:
@@ -134,21 +144,33 @@ class AtomsPage(QWidget):
         self.commands.set_track(name.strip())
         self._back_to_table()
 
+    def _list(self) -> None:
+        result, waiting = self._session.document.result, self.queue.waiting()
+        labels = () if result is None else result.dictionary.labels
+        # Rows are put in order for a new result, but stay where they are while they are being labelled.
+        listed, self._listed = self._listed, (hash(result), self.queue.stakes is None)
+        self.table.atoms.update(resort=listed != self._listed)
+        if self._learned != (learned := any(label.origin is Origin.SUGGESTED for label in labels)):
+            self._learned = learned
+            self.table.sortByColumn(NOTES if learned else LABEL, Qt.SortOrder.AscendingOrder)
+        if self._offering and self.queue.stakes is not None:
+            self._offering = False
+            self._session.select_atoms(waiting[:1])
+        negligible = self.queue.negligible()
+        self.table.set_aside(set() if self.negligible.isChecked() else negligible - set(self._session.selected_atoms))
+        self.negligible.setText(f"Show {len(negligible)} negligible")
+        self.negligible.setVisible(bool(negligible))
+        self.left.setText(
+            f"{len(waiting)} left to check" if waiting else "All checked" if learned else f"{len(labels)} atoms"
+        )
+
     def _update(self) -> None:
         if not self.isVisible():
             return
-        document, selected = self._session.document, self._session.selected_atoms
-        # Rows are put in order for a new result, but stay where they are while they are being labelled.
-        listed, self._listed = self._listed, hash(document.result)
-        self.table.atoms.update(resort=listed != self._listed)
+        document = self._session.document
+        self._list()
+        selected = self._session.selected_atoms
         self.inspector.update_atom()
-        waiting = len(self.commands.waiting())
-        learned = document.result is not None and any(
-            label.origin is Origin.SUGGESTED for label in document.result.dictionary.labels
-        )
-        self.left.setText(
-            f"{waiting} left to check" if waiting else "All checked" if learned else f"{len(document.labels)} atoms"
-        )
         label = document.labels[selected[0]] if selected else Label()
         for field in (self.pitch, self.kind, self.track):
             field.setEnabled(bool(selected))

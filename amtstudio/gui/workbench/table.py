@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import (
     QAbstractTableModel,
+    QEvent,
     QItemSelection,
     QItemSelectionModel,
     QModelIndex,
@@ -20,11 +21,17 @@ from amtstudio.atoms.labels import Kind, Label, Origin
 from amtstudio.core.arrays import Floats
 from amtstudio.gui.panels.view import View, by_pitch
 from amtstudio.gui.widgets.basics import tooltip
+from amtstudio.gui.workbench.queue import AtomQueue
 from amtstudio.notes.evidence import Evidence
 
 Index = QModelIndex | QPersistentModelIndex
-COLUMNS = ("#", "Label", "Sure", "Energy", "Remarks")
-ATOM, LABEL, CONFIDENCE, ENERGY, REMARKS = range(len(COLUMNS))
+COLUMNS = ("#", "Label", "Notes", "Sure", "Energy", "Remarks")
+ATOM, LABEL, NOTES, CONFIDENCE, ENERGY, REMARKS = range(len(COLUMNS))
+_HEADINGS = {
+    NOTES: "The notes that hang on the atom. In brackets: none do, but it would make so many with a pitch to itself.",
+    CONFIDENCE: "How sure the suggestion is",
+    ENERGY: "The atom's share of the sound, against the greatest",
+}
 _ORIGINS = {
     Origin.USER: "You set this label.",
     Origin.SUGGESTED: "A suggestion. Enter accepts it.",
@@ -55,10 +62,19 @@ def describe(label: Label) -> str:
     )
 
 
+def _typed(event: QKeyEvent) -> str:
+    commanding = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
+    return "" if event.modifiers() & commanding else event.text()
+
+
+def _starts_a_pitch(event: QKeyEvent) -> bool:
+    return _typed(event).upper() in set("ABCDEFG0123456789")
+
+
 class AtomModel(QAbstractTableModel):
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: View, queue: AtomQueue) -> None:
         super().__init__(view)
-        self._view = view
+        self._view, self._queue = view, queue
         self.order: list[int] = []
         self._labels: tuple[Label, ...] = ()
         self._energies: Floats = np.empty(0)
@@ -88,11 +104,11 @@ class AtomModel(QAbstractTableModel):
         return len(COLUMNS)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        return (
-            COLUMNS[section]
-            if role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
-            else None
-        )
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return tooltip(_HEADINGS.get(section, ""))
+        return COLUMNS[section] if role == Qt.ItemDataRole.DisplayRole else None
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         atom, roles, colours = self.order[index.row()], Qt.ItemDataRole, self._view.theme.colours
@@ -102,6 +118,7 @@ class AtomModel(QAbstractTableModel):
             return (
                 str(atom + 1),
                 describe(label),
+                self._notes(atom),
                 sure,
                 f"{max(round(float(self._energies[atom])), -99)} dB",
                 self._remarks(atom),
@@ -119,6 +136,11 @@ class AtomModel(QAbstractTableModel):
         if role == roles.ToolTipRole:
             return tooltip(f"{_ORIGINS[label.origin]} {self._remarks(atom)}")
         return None
+
+    def _notes(self, atom: int) -> str:
+        if not (size := self._queue.size(atom)) or self._queue.stakes is None:
+            return ""
+        return str(size) if self._queue.stakes.hanging[atom] else f"({size})"
 
     def _group(self, row: int) -> int:
         """Rows are banded by what they are sorted on: a pitch, ten dB, or a fifth of the range of confidence."""
@@ -147,6 +169,7 @@ class AtomModel(QAbstractTableModel):
         keys: dict[int, Callable[[int], Any]] = {
             ATOM: int,
             LABEL: lambda atom: by_pitch(self._labels[atom]),
+            NOTES: self._queue.rank,
             CONFIDENCE: lambda atom: self._labels[atom].confidence,
             ENERGY: lambda atom: -self._energies[atom],
             REMARKS: lambda atom: (not self._remarks(atom), self._remarks(atom)),
@@ -157,9 +180,10 @@ class AtomModel(QAbstractTableModel):
 class AtomTable(QTableView):
     pitch_typed = Signal(str)  # the first character of a note's name or number
 
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: View, queue: AtomQueue) -> None:
         super().__init__()
-        self._view, self.atoms, self._syncing = view, AtomModel(view), False
+        self._view, self.atoms, self._syncing = view, AtomModel(view, queue), False
+        self._aside: set[int] = set()
         self.setModel(self.atoms)
         self.setAccessibleName("Atoms")
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -177,18 +201,36 @@ class AtomTable(QTableView):
         header.setSortIndicator(LABEL, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
         self.selectionModel().selectionChanged.connect(self._take_selection)
-        self.atoms.modelReset.connect(self._show_selection)
+        for slot in (self._hide_rows, self._show_selection):
+            self.atoms.modelReset.connect(slot)
         view.session.atoms_selected.connect(self._show_selection)
         view.theme.changed.connect(self._fit)
         self.pressed.connect(self._hear)
         self._fit()
 
+    def set_aside(self, atoms: set[int]) -> None:
+        """Leave out their rows."""
+        if atoms != self._aside:
+            self._aside = atoms
+            self._hide_rows()
+            self.scrollTo(self.currentIndex())
+
+    def _hide_rows(self) -> None:
+        for row, atom in enumerate(self.atoms.order):
+            self.setRowHidden(row, atom in self._aside)
+
+    def event(self, event: QEvent) -> bool:
+        """Here a digit starts a pitch, whatever it does in the rest of the window."""
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride and _starts_a_pitch(event):
+            event.accept()
+            return True
+        return super().event(event)
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        plain = not event.modifiers() & (Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier)
         before = self.currentIndex().row()
-        if plain and event.text() and event.text().upper() in "ABCDEFG0123456789":
+        if _starts_a_pitch(event):
             self.pitch_typed.emit(event.text().upper())
-        elif not (plain and event.text().isalpha()):  # a stray letter must not jump to another row
+        elif not _typed(event).isalpha():  # a stray letter must not jump to another row
             super().keyPressEvent(event)
             if self.currentIndex().row() != before:
                 self._hear(self.currentIndex())
@@ -201,15 +243,14 @@ class AtomTable(QTableView):
         metrics = QFontMetrics(QApplication.font())
         self.verticalHeader().setMinimumSectionSize(1)
         self.verticalHeader().setDefaultSectionSize(metrics.height() + 5)
-        for column, sample in enumerate(("000", "unpitched ✓  ", "100%", "Energy ")):
+        for column, sample in enumerate(("000", "unpitched ✓ ", "Notes ", "100%", "Energy")):
             self.setColumnWidth(column, metrics.horizontalAdvance(sample) + 10)
 
     def _take_selection(self) -> None:
         if not self._syncing:
             current = self.currentIndex().row()
-            rows = sorted(
-                (index.row() for index in self.selectionModel().selectedRows()), key=lambda row: (row != current, row)
-            )
+            chosen = (index.row() for index in self.selectionModel().selectedRows())
+            rows = sorted((row for row in chosen if not self.isRowHidden(row)), key=lambda row: (row != current, row))
             self._syncing = True
             self._view.session.select_atoms(self.atoms.order[row] for row in rows)
             self._syncing = False
