@@ -1,135 +1,167 @@
-"""Finding the beats, with a tempo that may drift."""
+"""Finding the beats, the bars and the metre from the notes, under whatever the user has fixed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from amtstudio.core.arrays import Floats, Ints, running_maximum, running_mean
-from amtstudio.core.note import KICK, SNARE, Note
-from amtstudio.core.parallel import blocks, checkpoint
-from amtstudio.notes.pickers.base import windows
-from amtstudio.rhythm.accents import with_metre
-from amtstudio.rhythm.grid import Grid
+from amtstudio.core.arrays import Bools, Floats
+from amtstudio.core.note import BASS_TRACK, MELODY_TRACK, Note
+from amtstudio.networks import beat_features
+from amtstudio.networks.beat import Outputs, Reader, shipped_weights
+from amtstudio.networks.beat_features import ATTACK, SOUND, Events, Hints, drum_role, group
+from amtstudio.rhythm import flux_beats
+from amtstudio.rhythm.attacks import attacks
+from amtstudio.rhythm.constraints import Constraints
+from amtstudio.rhythm.decoder import Known, Path, decode
+from amtstudio.rhythm.grid import Grid, runs_between
+from amtstudio.rhythm.metre import Metre
+from amtstudio.rhythm.steady import straightened
+from amtstudio.rhythm.timeline import Run
 from amtstudio.spectra.spectrogram import Spectrogram
 
-_RATE = 100  # steps a second
-_STRETCH = 7 * _RATE
-_TEMPI = (45.0, 200.0)
-_LIKELIEST_TEMPO = 112.0
-_DRIFT = 1.45  # the tempo may range this far either side of the piece's own
-_STIFFNESS = 150.0  # the cost of a change of tempo, times its squared logarithm
-_SNAP_SECONDS = 0.04
-_STEADY_SECONDS = 0.012
+_TRACK_ROLES = {MELODY_TRACK: beat_features.MELODY, BASS_TRACK: beat_features.BASS}
+_FEWEST_EVENTS = 4
+_DEFAULT_TEMPO = 120.0
+_NEAR_SECONDS = 0.05  # a note this near an attack explains it, and one this near a pinned bar line is on it
+_STRONG_ATTACK, _UNEXPLAINED_SHARE = 1.5, 0.1  # in standard deviations; and of such attacks, that tells of drums
+_TEMPO_BEATS = 16  # on either side, over which a tempo is given as a hint
 
 
-def estimate_grid(spectrogram: Spectrogram, notes: Sequence[Note]) -> Grid:
-    start, end = spectrogram.region
-    strength = _onset_strength(spectrogram, notes)
-    if spectrogram.silent or len(strength) < 2 * _RATE or strength.max() <= 0:
-        return Grid.steady(120, notes[0].onset if notes else start, end)
-    beats: Floats = start + _track(strength, _period(strength)) / _RATE
-    # Beats in the silence before and after the music are only guesses.
-    level = spectrogram.values.max(axis=0) ** (0.5 if spectrogram.transform.power else 1)
-    first, last = spectrogram.time_at(np.flatnonzero(level > 0.03 * level.max())[[0, -1]].astype(float))
-    if len(notes) > len(beats) / 2:
-        first, last = max(first, notes[0].onset), min(last, notes[-1].onset + 0.3)
-    beats = beats[(beats > first - 2 * _SNAP_SECONDS) & (beats < last)]
-    if len(beats) < 4:
-        return Grid.steady(120, notes[0].onset if notes else start, end)
-    beats = _refined(beats, np.array([note.onset for note in notes]))
-    frames = np.rint(spectrogram.frame_at(beats)).astype(int)
-    after = windows(level, frames, 0, round(0.1 / spectrogram.transform.frame_period)).max(axis=1)
-    return with_metre(Grid(tuple(beats.tolist())), notes, 20 * np.log10(after + 0.01 * level.max()))
+def estimate_grid(
+    spectrogram: Spectrogram | None, notes: Sequence[Note], constraints: Constraints | None = None
+) -> Grid:
+    """The spectrogram matters only for drums that the notes lack. With too little to go by, the grid is steady."""
+    if spectrogram is not None and not constraints:
+        return flux_beats.estimate_grid(spectrogram, notes)
+    fixed = replace(constraints or Constraints(), kept_until=0.0, steady=False)
+    sounds = _sounds(spectrogram, notes)
+    if (found := _found(sounds, fixed, None)) is not None:
+        return Grid.of_runs(*found, fixed)
+    start, end = spectrogram.region if spectrogram else (0.0, max((note.offset for note in notes), default=0.0))
+    first = fixed.bar_lines[0] if fixed.bar_lines else min((note.onset for note in notes), default=start)
+    grid = Grid.steady(fixed.tempo or _DEFAULT_TEMPO, max(first, 0.0), end)
+    for time, metre in fixed.metres:
+        grid = grid.with_metre(metre, time)
+    return replace(grid, constraints=fixed)
 
 
-def _accent(note: Note) -> float:
-    """Long, loud and low notes tend to fall on beats."""
-    if note.drum:
-        return note.velocity / 100 * (1.0 if note.pitch in (KICK, SNARE) else 0.3)
-    return note.velocity / 100 * min(note.offset - note.onset, 1.2) ** 0.5 * (1 + max(60 - note.pitch, 0) / 24)
+def refit_grid(grid: Grid, spectrogram: Spectrogram | None, notes: Sequence[Note]) -> Grid:
+    """A corrected grid, with all that its constraints leave open found again."""
+    fixed = grid.constraints
+    if fixed.steady or fixed.kept_until >= grid.beats[-1]:
+        return grid
+    sounds, kept, asked = _sounds(spectrogram, notes), [], fixed
+    if fixed.kept_until:
+        before, line = grid.bar_lines(fixed.kept_until, fixed.kept_until).tolist()
+        line = before if fixed.kept_until - before < _NEAR_SECONDS else line
+        kept = runs_between(grid.runs(), -np.inf, line)
+        sounds = sounds[sounds["onset"] > line - _NEAR_SECONDS]
+        # The metre that holds there goes on, unless the user has changed it.
+        metre = fixed.metre_at(line) or grid.bars(line, line)[0].metre
+        metres = ((0.0, metre), *(each for each in fixed.metres if each[0] > line + _NEAR_SECONDS))
+        lines = (max(line, 0.0), *(each for each in fixed.bar_lines if each > line + _NEAR_SECONDS))
+        asked = replace(fixed, metres=metres, bar_lines=lines)
+    same_pace = fixed.tempo is not None or (fixed.kept_until > 0 and fixed.kept_until in fixed.bar_lines)
+    if (found := _found(sounds, asked, grid if same_pace else None)) is None:
+        return grid
+    runs, (first, last) = found
+    if kept:
+        runs, first = kept + runs_between(runs, asked.bar_lines[0], np.inf), grid.beats[0]
+    return Grid.of_runs(runs, (first, last), fixed)
 
 
-def _onset_strength(spectrogram: Spectrogram, notes: Sequence[Note]) -> Floats:
-    """The spectral flux and the notes' accents together, in local standard deviations."""
-    start, end = spectrogram.region
-    times = start + np.arange(int((end - start) * _RATE) + 1) / _RATE
-    lag = max(1, round(0.03 / spectrogram.transform.frame_period))
-    # About the mel scale, whatever the transform: the treble keeps the pulse when the bass is syncopated.
-    weights = np.gradient(np.log(spectrogram.transform.frequencies + 1500)).astype(np.float32)
-    flux = np.zeros(spectrogram.frames + lag, np.float32)
-    for part in blocks(spectrogram.frames, 4096):
-        values = spectrogram.values[:, part.start : part.stop + lag]
-        compressed = np.log1p(np.sqrt(values) if spectrogram.transform.power else values)
-        rise = weights @ np.maximum(compressed[:, lag:] - compressed[:, :-lag], 0)
-        flux[part.start : part.start + len(rise)] = rise
-    strength = _standardised(np.interp(times, spectrogram.time_at(np.arange(len(flux)) + lag / 2 + 0.5), flux))
-    if notes:
-        accents = np.zeros(len(times))
-        steps = np.clip([round((note.onset - start) * _RATE) for note in notes], 0, len(times) - 1)
-        np.add.at(accents, steps, [_accent(note) for note in notes])
-        smooth = np.convolve(np.pad(accents, 4), np.hanning(11)[1:-1], "valid")
-        strength += min(1.0, len(notes) / (end - start)) * _standardised(smooth)
-    return _standardised(strength)
+def _sounds(spectrogram: Spectrogram | None, notes: Sequence[Note]) -> np.ndarray:
+    roles = (
+        drum_role(note.pitch) if note.drum else _TRACK_ROLES.get(note.track, beat_features.PLAIN) for note in notes
+    )
+    sounds = _by_onset(np.array([(*note[:4], role) for note, role in zip(notes, roles, strict=True)], SOUND))
+    if spectrogram is None or any(note.drum for note in notes):
+        return sounds
+    times, strengths = attacks(spectrogram)
+    unexplained = _distances(times[strengths > _STRONG_ATTACK], sounds["onset"]) > _NEAR_SECONDS
+    if unexplained.sum() < max(_UNEXPLAINED_SHARE * len(unexplained), _FEWEST_EVENTS):
+        return sounds
+    return _with_attacks(sounds, times, 40 + 20 * strengths)
 
 
-def _standardised(values: Floats) -> Floats:
-    centred = values - running_mean(values, _RATE)
-    spread = np.sqrt(np.maximum(running_mean(centred**2, 3 * _RATE), 0))
-    return centred / (spread + 0.1 * spread.mean() + 1e-12)
+def _by_onset(sounds: np.ndarray) -> np.ndarray:
+    return sounds[np.argsort(sounds["onset"], kind="stable")]
 
 
-def _period(strength: Floats) -> float:
-    """The lag, in steps, at which the onsets best repeat, leaning towards a walking pace.
-
-    It is judged a few seconds at a time, since over a whole piece a drifting tempo blurs the longer lags.
-    """
-    smooth = np.pad(running_mean(strength, 2), (0, max(_STRETCH - len(strength), 0)))
-    stretches = sliding_window_view(smooth, _STRETCH)[:: _STRETCH // 4]
-    repeats = np.maximum(np.fft.irfft(np.abs(np.fft.rfft(stretches, 2 * _STRETCH)) ** 2), 0)
-    lags = 60 * _RATE / np.geomspace(*_TEMPI, 300)
-
-    def at(multiple: float) -> Floats:
-        return repeats[:, np.rint(multiple * lags).astype(int)]
-
-    # A beat also repeats at the bar, and divides in two or three.
-    support = at(1) + 0.5 * at(2) + 0.5 * np.maximum(at(3), at(4)) + 0.4 * np.maximum(at(1 / 2), at(1 / 3))
-    nearby = np.sum([running_maximum(row, 12) + row for row in support], axis=0)  # within 6%
-    prior = np.exp(-0.5 * (np.log2(60 * _RATE / lags / _LIKELIEST_TEMPO) / 0.8) ** 2)
-    return float(lags[np.argmax(nearby * prior)])
+def _with_attacks(sounds: np.ndarray, times: Floats, velocities: Floats | float) -> np.ndarray:
+    added = np.zeros(len(times), SOUND)
+    added["onset"], added["offset"], added["velocity"], added["role"] = times, times, velocities, ATTACK
+    return _by_onset(np.concatenate([sounds, added]))
 
 
-def _track(strength: Floats, period: float) -> Ints:
-    """The best chain of beats, by dynamic programming over a beat's time and the gap before it."""
-    gaps = np.arange(int(period / _DRIFT), int(period * _DRIFT) + 1)
-    change = (_STIFFNESS * np.log(gaps[:, None] / gaps) ** 2 + np.log(gaps[:, None] / period) ** 2).astype(np.float32)
-    # Weighted by the gap, so that more beats do not simply collect more.
-    weights = (gaps / period).astype(np.float32) ** 0.5
-    lead, columns = gaps[-1], np.arange(len(gaps))
-    scores = np.zeros((lead + len(strength), len(gaps)), np.float32)
-    previous = np.zeros(scores.shape, np.uint8)
-    for part in blocks(len(strength), gaps[0]):
-        checkpoint()
-        steps = lead + np.arange(part.start, part.stop)
-        options = scores[steps[:, None] - gaps] - change  # (steps, this gap, the gap before)
-        best = options.argmax(axis=2)
-        previous[steps] = best
-        scores[steps] = options[np.arange(len(steps))[:, None], columns, best] + strength[part, None] * weights
-    step, gap = np.unravel_index(scores[-lead:].argmax(), (lead, len(gaps)))
-    step, beats = step + len(scores) - lead, []
-    while step >= lead:
-        beats.append(step - lead)
-        step, gap = step - gaps[gap], previous[step, gap]
-    return np.array(beats[::-1])
+def _distances(times: Floats, others: Floats) -> Floats:
+    """From each time to the nearest of the others, which are in order."""
+    others = np.concatenate([[-np.inf], others, [np.inf]])
+    after = np.searchsorted(others, times)
+    return np.minimum(others[after] - times, times - others[after - 1])
 
 
-def _refined(beats: Floats, onsets: Floats) -> Floats:
-    """Each beat moved onto the notes that start there; and one exact tempo, if that fits as well."""
-    first, last = (np.searchsorted(onsets, beats - _SNAP_SECONDS), np.searchsorted(onsets, beats + _SNAP_SECONDS))
-    heard = last > first
-    beats = np.array([np.median(onsets[a:b]) if b > a else beat for beat, a, b in zip(beats, first, last, strict=True)])
-    index = np.arange(len(beats))
-    heard = heard if heard.sum() >= 4 else np.ones_like(heard)
-    line = np.polyval(np.polyfit(index[heard], beats[heard], 1), index)
-    errors = (beats - line)[heard]
-    return line if errors.std() < _STEADY_SECONDS and np.abs(errors).max() < 3 * _STEADY_SECONDS else beats
+def _pinned_events(sounds: np.ndarray, fixed: Constraints) -> tuple[Events, Bools]:
+    """An event lies exactly on each bar line that is fixed."""
+    pins = np.array(sorted({*fixed.bar_lines, *(time for time, _ in fixed.metres if time > 0)}))
+    pins = pins[np.diff(pins, prepend=-np.inf) > 4 * _NEAR_SECONDS]
+    events = group(_with_attacks(sounds, pins[_distances(pins, group(sounds).times) > _NEAR_SECONDS], 64))
+    nearest = np.rint(np.interp(pins, events.times, np.arange(len(events.times)))).astype(int)
+    events.times[nearest] = pins
+    return events, np.isin(np.arange(len(events.times)), nearest)
+
+
+def _found(sounds: np.ndarray, fixed: Constraints, pace: Grid | None) -> tuple[list[Run], tuple[float, float]] | None:
+    """The bars, and the span of the music. `pace` has about the tempo that is wanted."""
+    if len(sounds) < _FEWEST_EVENTS:
+        return None
+    events, pinned = _pinned_events(sounds, fixed)
+    times = events.times
+    if len(times) < _FEWEST_EVENTS:
+        return None
+    metres = [fixed.metre_at(time + _NEAR_SECONDS / 5) for time in times.tolist()]
+    counts, divisions = np.array([(metre.beats, 2 + metre.compound) if metre else (0, 0) for metre in metres]).T
+    periods = _periods(np.array(pace.beats), times) if pace else np.full(len(times), 60 / (fixed.tempo or np.inf))
+    outputs = Reader(events, shipped_weights()).read(Hints(counts, divisions, periods, pinned))
+    if (path := decode(times, outputs, Known(counts, periods, pinned))) is None:
+        return None
+    span = min(times[0] - _NEAR_SECONDS, path.times[0]), max(times[-1] + _NEAR_SECONDS, path.times[-1])
+    beats = straightened(path.times, path.heard)
+    # A pinned line stays where it was put, even beside a steady tempo.
+    beats = np.where(np.isin(path.times, times[pinned]), path.times, beats)
+    return _runs(path._replace(times=beats), times, outputs, fixed, span), (
+        min(span[0], beats[0]),
+        max(span[1], beats[-1]),
+    )
+
+
+def _periods(beats: Floats, times: Floats) -> Floats:
+    gaps = np.pad(np.diff(beats), _TEMPO_BEATS, "symmetric")
+    return np.interp(
+        times, beats[1:], np.median(np.lib.stride_tricks.sliding_window_view(gaps, 2 * _TEMPO_BEATS + 1), axis=1)
+    )
+
+
+def _runs(path: Path, times: Floats, outputs: Outputs, fixed: Constraints, span: tuple[float, float]) -> list[Run]:
+    """The path in metres, carried on to a bar line before the span and a beat after it."""
+    beats, count = path.times, path.beats_per_bar
+    first_gap, last_gap = beats[1] - beats[0], beats[-1] - beats[-2]
+    before = path.place[0] + count[0] * int(np.ceil(max(beats[0] - span[0], 0) / first_gap / count[0]))
+    opening = (beats[0] - first_gap * np.arange(before, 0, -1)).tolist()
+    closing = (beats[-1] + last_gap * np.arange(1, (span[1] - beats[-1]) / last_gap + 1)).tolist()
+    # Whether the beat divides in three is judged over each stretch with one count.
+    edges = [0, *np.flatnonzero(np.diff(count)) + 1, len(beats)]
+    runs = []
+    for start, end in pairwise(edges):
+        low, high = np.searchsorted(times, beats[[start, end - 1]]).clip(0, len(times) - 1)
+        compound = outputs.compound[low : high + 1, 1].mean() > 0.5 and 1 < count[start] < 5
+        guessed = Metre(3 * int(count[start]), 8) if compound else None
+        lines = [start, *(start + 1 + np.flatnonzero(path.place[start + 1 : end] == 0)), end]
+        for line, following in pairwise(lines):
+            metre = fixed.metre_at(beats[line] + _NEAR_SECONDS) or guessed or Metre(int(count[start]), 4)
+            runs.append(Run(metre, beats[line:following].tolist()))
+    runs[0].beats[:0] = opening
+    runs[-1].beats.extend(closing)
+    return runs

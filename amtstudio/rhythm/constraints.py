@@ -46,6 +46,13 @@ class Constraints:
         metres = {time if start > 0 and low < start < high else start: metre for start, metre in self.metres}
         return replace(self, bar_lines=tuple(lines), metres=tuple(sorted(metres.items())))
 
+    def without(self, time: float) -> Self:
+        """Less any pinned line or change of metre at this time. The bars since the last thing fixed are open again."""
+        lines = tuple(line for line in self.bar_lines if abs(line - time) > _SAME_SECONDS)
+        metres = tuple(each for each in self.metres if abs(each[0] - time) > _SAME_SECONDS)
+        earlier = [when for when in (*lines, *(when for when, _ in metres)) if when < time]
+        return replace(self, metres=metres, bar_lines=lines, kept_until=min(self.kept_until, max(earlier, default=0.0)))
+
     def to_json(self) -> dict[str, Any]:
         return {
             "metres": [[time, str(metre)] for time, metre in self.metres],

@@ -1,0 +1,1 @@
+"""The recipe of the beat network: `python -m resources.rhythm.train`."""
