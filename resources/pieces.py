@@ -15,6 +15,7 @@ class Piece(NamedTuple):
     notes: list[Note]
     tracks: tuple[Track, ...]
     reverb: bool = False
+    coupled: tuple[int, ...] = ()  # semitones from each key at which the instrument also sounds
 
 
 def voice(text: str, tempo: float, velocity: int, track: str = "Piano", *, held: float = 0.92) -> Iterator[Note]:
@@ -90,6 +91,15 @@ def beat() -> Piece:
         if mark == "x"
     ]
     return Piece(sorted(notes), (Track(DRUM_TRACK),))
+
+
+def fifths() -> Piece:
+    """A tune over a bass, on an electric piano that also sounds a fifth above every key."""
+    tune = """E4:1 G4:.5 A4 G4:1 E4 | F4:1 A4:.5 B4 C5:2 | B4:1 G4 D4 F4 | E4:1 D4 C4:2 |
+    C5:1 B4:.5 A4 G4:1 E4 | A4:1 F4:.5 E4 D4:1 F4 | E4:.5 G4 C5:1 B4 G4 | F4:1 D4 C4:2"""
+    bass = "C3:2 E3 | D3 A2 | G2 B2 | G2 C3 | A2 C3 | F3 D3 | C3 G2 | B2 C3"
+    notes = [*voice(tune, 116, 84, "Notes", held=0.85), *voice(bass, 116, 76, "Notes", held=0.85)]
+    return Piece(sorted(notes), (Track("Notes", 4),), coupled=(7,))
 
 
 def duet() -> Piece:

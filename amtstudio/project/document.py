@@ -104,9 +104,12 @@ class Document(Transcript):
         """One undo step, in which the chosen passage's result becomes the start of the continued run."""
         assert self.result is not None
         start, atoms = continuation(self.result, self.atoms), self.atoms
+        # Deleting one of a pitch's atoms leaves its notes to the others, unless it took them all.
+        emptied = {note for atom in atoms.deleted if (note := self.labels[atom].note) is not None}
+        emptied -= {note.pitch for note in self.detect().notes if not note.drum}
         places = {atom: place for place, atom in enumerate(kept_atoms(self.result, atoms))}
         result = replace(self.result, dictionary=start.dictionary, activations=start.activations).kept()
-        evidence, atoms = evidence_of(result, self.recording), atoms.renumbered(places, atoms.reseeded)
+        evidence, atoms = evidence_of(result, self.recording), atoms.renumbered(places, atoms.reseeded, emptied)
 
         def continued(passage: Passage) -> Passage:
             settings = replace(passage.settings, method=method)
@@ -142,7 +145,9 @@ class Document(Transcript):
                 moves[old] = moves.get(old, set()) | ({new} - {old})
         mine = {atom: replace(label, origin=Origin.USER) for atom, label in labels.items()}
         edits = self.work.edits.following(moves, self.notes) if self.work.edits.removed else self.work.edits
-        self.commit(name, replace(self._with_atoms(labels={**self.atoms.labels, **mine}), edits=edits), gesture)
+        deleted = self.atoms.deleted_pitches - {label.note for label in labels.values()}
+        work = self._with_atoms(labels={**self.atoms.labels, **mine}, deleted_pitches=deleted)
+        self.commit(name, replace(work, edits=edits), gesture)
 
     def mark_atoms(self, mark: str, atoms: Iterable[int], on: bool, name: str) -> None:
         """`mark` is one of AtomWork's sets."""

@@ -151,7 +151,7 @@ def _decode_timing(saved: dict[str, Any]) -> Timing:
 
 def _encode_atoms(atoms: AtomWork) -> dict[str, Any]:
     labels = [[atom, label.to_json()] for atom, label in sorted(atoms.labels.items())]
-    return {"labels": labels, **{mark: sorted(getattr(atoms, mark)) for mark in _MARKS}}
+    return {"labels": labels, **{mark: sorted(getattr(atoms, mark)) for mark in (*_MARKS, "deleted_pitches")}}
 
 
 def _decode_run(saved: dict[str, Any], prefix: str, arrays: Arrays) -> _Run:
@@ -160,6 +160,7 @@ def _decode_run(saved: dict[str, Any], prefix: str, arrays: Arrays) -> _Run:
     size = len(result.dictionary)
     labels = {whole(atom, size): checked_label(Label.from_json(label)) for atom, label in atoms["labels"]}
     marks = {mark: frozenset(whole(atom, size) for atom in atoms[mark]) for mark in _MARKS}
+    marks["deleted_pitches"] = frozenset(whole(pitch, 128) for pitch in atoms.get("deleted_pitches", ()))
     return result, evidence_of(result, None), AtomWork(size, labels, **marks)
 
 

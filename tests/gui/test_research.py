@@ -80,7 +80,7 @@ def test_the_error_colours_stay_while_the_atoms_are_labelled(judged):
     judged.click_at(judged.window.stage.dictionary, 1, 70)
     judged.press("Right")
     assert judged.colour_at(judged.roll, 1.05, 65).name() == colours.bad
-    assert compare.key.isVisible()
+    assert [text[3:] for text, _ in compare.key] == ["4 right", "2 false", "2 missed"]
     judged.click("Label")
     assert not judged.roll.comparing
 

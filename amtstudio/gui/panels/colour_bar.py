@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from amtstudio.gui.panels.pictures import ColourScale
 from amtstudio.gui.theme import Theme
 
-WIDTH_IN_LINES = 5.6
+WIDTH_IN_LINES = 6.2
 
 
 def draw_colour_bar(painter: QPainter, scale: ColourScale, theme: Theme, beside: QRectF) -> None:
@@ -25,7 +25,7 @@ def draw_colour_bar(painter: QPainter, scale: ColourScale, theme: Theme, beside:
         painter.drawLine(QLineF(bar.right(), y, bar.right() + 3, y))
         painter.drawText(QRectF(bar.right() + 5, y - line / 2, 3 * line, line), Qt.AlignmentFlag.AlignVCenter, text)
     painter.setPen(QColor(theme.colours.text))
-    painter.translate(beside.right() + (WIDTH_IN_LINES - 1.2) * line, bar.center().y())
+    painter.translate(beside.right() + (WIDTH_IN_LINES - 1.7) * line, bar.center().y())
     painter.rotate(-90)
     painter.drawText(QRectF(-bar.height(), 0, 2 * bar.height(), line), Qt.AlignmentFlag.AlignCenter, scale.title)
     painter.restore()

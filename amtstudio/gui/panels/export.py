@@ -35,7 +35,7 @@ def export_panel(panel: Panel, path: Path) -> None:
         drawing.setResolution(panel.logicalDpiX())
         drawing.setSize(whole)
         drawing.setViewBox(QRectF(0, 0, whole.width(), whole.height()))
-        drawing.setTitle(panel.title)
+        drawing.setTitle(panel.caption())
         with QPainter(drawing) as painter:
             _draw(painter, panel, size, whole, margin)
     else:
@@ -59,7 +59,7 @@ def _draw(painter: QPainter, panel: Panel, size: QSize, whole: QSize, margin: in
     if (scale := panel.colour_scale()) is not None:
         draw_colour_bar(painter, scale, panel.theme, picture)
     painter.setPen(QColor(colours.text))
-    painter.drawText(QRectF(margin, 0, size.width(), margin), centre, panel.title)
+    painter.drawText(QRectF(margin, 0, size.width(), margin), centre, panel.caption())
     painter.drawText(QRectF(margin, margin + size.height(), size.width(), margin), centre, across)
     painter.rotate(-90)
     painter.drawText(QRectF(-margin - size.height(), 0, size.height(), margin), centre, up)

@@ -226,6 +226,10 @@ class Panel(QFrame):
     def describe(self, at: Pointer) -> str:
         return ""
 
+    def caption(self) -> str:
+        """Over an exported picture."""
+        return self.title
+
     def colour_scale(self) -> ColourScale | None:
         return None
 

@@ -53,6 +53,9 @@ class SpectrogramPanel(TimePanel):
             signal.connect(self._redraw_notes)
         self.session.notes_selected.connect(self._selection.redraw)
 
+    def caption(self) -> str:
+        return VIEWS[self.showing.currentIndex()].capitalize()
+
     def colour_scale(self) -> ColourScale:
         return RESIDUAL_SCALE if VIEWS[self.showing.currentIndex()] == "residual" else SPECTRUM_SCALE
 

@@ -3,15 +3,19 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QFormLayout, QSizePolicy, QWidget
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import QFormLayout, QWidget
 
 from amtstudio.core.note import Note
 from amtstudio.formats.reference import load_reference
+from amtstudio.gui.panels.layers import Frame
 from amtstudio.gui.panels.piano_roll import Overlay, PianoRollPanel
 from amtstudio.gui.runs import Runs
 from amtstudio.gui.side_panel import SidePanel
 from amtstudio.gui.teaching.figures import FigureTables
 from amtstudio.gui.teaching.sweep import SweepBox
+from amtstudio.gui.theme import translucent
 from amtstudio.gui.widgets import dialogs
 from amtstudio.gui.widgets.basics import (
     Choice,
@@ -54,10 +58,8 @@ class ComparePage(QWidget):
         self.reuse = button("Use B's settings", self._reuse, "Put the controls back as they were for that run")
         self._hint, self._times = label(muted=True, wrap=True), label(muted=True, wrap=True)
         self.legend = [label() for _ in range(3)]
-        self._key = [label() for _ in range(3)]  # over the piano roll, while another page is open
-        self.key = holding(row(*self._key, spacing=8))
-        self.key.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        roll.controls.insertWidget(3, self.key, 20)
+        self.key: list[tuple[str, str]] = []  # each colour's words, on the piano roll while another page is open
+        self._key_layer = roll.plot.add_layer(self._draw_key)
         self._tables, self.sweep = FigureTables(), SweepBox(self._session, self._theme)
         self.figures = self._tables.figures
         self.export = button("Export table…", self._export, "Save every run's figures against B as CSV")
@@ -79,7 +81,8 @@ class ComparePage(QWidget):
             margin=8,
             spacing=8,
         )
-        self.setLayout(column(Scrolling(holding(content))))
+        self.setLayout(column(scrolling := Scrolling(holding(content))))
+        self.sweep.advanced.connect(lambda: scrolling.ensureWidgetVisible(self.sweep, 0, 0))
 
         for choice in (self.first, self.second):
             choice.activated.connect(self._update)
@@ -184,7 +187,6 @@ class ComparePage(QWidget):
         page, is_reference = self._side.page, second is not None and second.settings is None
         self._colouring = page is self or (self._colouring and is_reference and page is not None and index <= 0)
         second = second if self._colouring else None
-        self.key.setVisible(second is not None and page is not self)
         self.sweep.score_against(second)
         self.export.setEnabled(second is not None)
         self.switch.setEnabled(second is not None)
@@ -203,7 +205,8 @@ class ComparePage(QWidget):
         self._results.setHidden(second is None)
         self._session.tasks.cancel("score")
         if second is None:
-            self.scores = None
+            self.scores, self.key = None, []
+            self._key_layer.redraw()
             self._roll.show_overlays(())
             return
         work = partial(score, self._judged(second), self._judged(first))
@@ -211,6 +214,16 @@ class ComparePage(QWidget):
             self._show(first, second, work())
         else:
             self._session.tasks.start("score", work, partial(self._show, first, second))
+
+    def _draw_key(self, painter: QPainter, frame: Frame) -> None:
+        painter.setFont(self._theme.small_font())
+        metrics, left = painter.fontMetrics(), 0.0
+        for text, colour in self.key:
+            box = QRectF(left, frame.height - metrics.height(), metrics.horizontalAdvance(text) + 12, metrics.height())
+            painter.fillRect(box, translucent(self._theme.colours.plot, 0.8))
+            painter.setPen(QColor(colour))
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+            left = box.right()
 
     def _show(self, first: Entry, second: Entry, scores: Scores) -> None:
         self.scores, (hits, misses, false) = scores, scores.matching
@@ -227,9 +240,15 @@ class ComparePage(QWidget):
                 ("only in B", Overlay(misses, "highlight", False)),
             )
         self._roll.show_overlays([overlay for _, overlay in kinds])
-        for line, (name, overlay) in zip([*self.legend, *self._key], 2 * kinds, strict=True):
-            line.setText(f"{'■' if overlay.filled else '□'}  {len(overlay.notes):,} {name}")
-            style = f"color: {getattr(self._theme.colours, overlay.colour)}; font-weight: bold;"
+        key = [
+            (f"{'■' if each.filled else '□'}  {len(each.notes):,} {name}", getattr(self._theme.colours, each.colour))
+            for name, each in kinds
+        ]
+        self.key = [] if self._side.page is self else key
+        self._key_layer.redraw()
+        for line, (text, colour) in zip(self.legend, key, strict=True):
+            line.setText(text)
+            style = f"color: {colour}; font-weight: bold;"
             if line.styleSheet() != style:
                 line.setStyleSheet(style)
         self._times.setText(

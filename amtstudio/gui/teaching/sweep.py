@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QLineEdit, QWidget
 
@@ -25,6 +25,7 @@ from amtstudio.teaching.scoring import Scores, score
 
 Point = tuple[Entry, Scores]
 _KINDS = {".csv": "Table of scores", ".png": "PNG image", ".svg": "SVG drawing"}
+_PLOT_HEIGHT = 220
 _NARROWEST = 10.0  # per cent: the least that the axis spans, so that a small difference looks small
 
 
@@ -87,6 +88,8 @@ class SweepPanel(Panel):
 class SweepBox(QWidget):
     """It runs apart from the document, which it never changes."""
 
+    advanced = Signal()  # it has started, or has another point
+
     def __init__(self, session: Session, theme: Theme) -> None:
         super().__init__()
         self._session = session
@@ -101,7 +104,7 @@ class SweepBox(QWidget):
         self.values.setToolTip(tooltip("The values to try, with commas between them"))
         self.go = button("Sweep", self._start_or_stop, "Transcribe once for each value, and score each against B")
         self.panel = SweepPanel(theme, self._take_value)
-        self.panel.setMinimumHeight(150)
+        self.panel.setFixedHeight(_PLOT_HEIGHT)
         self.export = button("Export…", self._export, "Save the sweep as a table or a picture")
         self.panel.controls.addWidget(self.export)
         heading = row(label("Sweep", heading=True), self.setting, spacing=8)
@@ -154,6 +157,7 @@ class SweepBox(QWidget):
         plan = list(self._plan.values())
         spec = sweepable(plan[0])[self._swept]
         self.panel.show_points(spec.label + (f" ({spec.unit})" if spec.unit else ""), names, self.points)
+        self.advanced.emit()
         if done == len(plan):
             return
 

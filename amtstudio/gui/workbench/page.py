@@ -15,7 +15,7 @@ from amtstudio.gui.widgets.basics import Choice, ElidedLabel, action, action_but
 from amtstudio.gui.workbench.commands import AtomCommands
 from amtstudio.gui.workbench.inspector import Inspector
 from amtstudio.gui.workbench.queue import AtomQueue
-from amtstudio.gui.workbench.table import LABEL, NOTES, AtomTable
+from amtstudio.gui.workbench.table import CONFIDENCE, LABEL, NOTES, AtomTable
 
 _KINDS = ("pitched", "unpitched", "undecided")
 
@@ -153,6 +153,7 @@ class AtomsPage(QWidget):
         if self._learned != (learned := any(label.origin is Origin.SUGGESTED for label in labels)):
             self._learned = learned
             self.table.sortByColumn(NOTES if learned else LABEL, Qt.SortOrder.AscendingOrder)
+        self.table.setColumnHidden(CONFIDENCE, not learned)
         if self._offering and self.queue.stakes is not None:
             self._offering = False
             self._session.select_atoms(waiting[:1])

@@ -52,7 +52,7 @@ class AtomQueue(QObject):
     def unchecked(self) -> list[int]:
         """The atoms whose labels are still only suggested."""
         document = self._session.document
-        silent = document.atoms.deleted | document.atoms.muted
+        silent = document.atoms.silent(document.labels)
         return [
             atom
             for atom, label in enumerate(document.labels)

@@ -25,12 +25,12 @@ from amtstudio.gui.workbench.queue import AtomQueue
 from amtstudio.notes.evidence import Evidence
 
 Index = QModelIndex | QPersistentModelIndex
-COLUMNS = ("#", "Label", "Notes", "Sure", "Energy", "Remarks")
+COLUMNS = ("#", "Label", "Notes", "Sure", "dB", "Remarks")
 ATOM, LABEL, NOTES, CONFIDENCE, ENERGY, REMARKS = range(len(COLUMNS))
 _HEADINGS = {
     NOTES: "The notes that hang on the atom. In brackets: none do, but it would make so many with a pitch to itself.",
     CONFIDENCE: "How sure the suggestion is",
-    ENERGY: "The atom's share of the sound, against the greatest",
+    ENERGY: "Energy: the atom's share of the sound, against the greatest",
 }
 _ORIGINS = {
     Origin.USER: "You set this label.",
@@ -120,7 +120,7 @@ class AtomModel(QAbstractTableModel):
                 describe(label),
                 self._notes(atom),
                 sure,
-                f"{max(round(float(self._energies[atom])), -99)} dB",
+                str(max(round(float(self._energies[atom])), -99)),
                 self._remarks(atom),
             )[index.column()]
         if role == roles.FontRole and index.column() == LABEL:
@@ -158,6 +158,7 @@ class AtomModel(QAbstractTableModel):
             "locked": work.locked,
             "muted": work.muted,
             "deleted": work.deleted,
+            "pitch deleted": {atom} if self._labels[atom].note in work.deleted_pitches else set(),
             "re-seed": work.reseeded,
             "solo": self._view.playback.solo_atoms,
         }
@@ -243,7 +244,7 @@ class AtomTable(QTableView):
         metrics = QFontMetrics(QApplication.font())
         self.verticalHeader().setMinimumSectionSize(1)
         self.verticalHeader().setDefaultSectionSize(metrics.height() + 5)
-        for column, sample in enumerate(("000", "unpitched ✓ ", "Notes ", "100%", "Energy")):
+        for column, sample in enumerate(("000", "unpitched ✓", "Notes  ", "100%", "-99")):
             self.setColumnWidth(column, metrics.horizontalAdvance(sample) + 10)
 
     def _take_selection(self) -> None:
