@@ -3,10 +3,11 @@
 import numpy as np
 from scipy import fft
 
-from amtstudio.core.arrays import Floats, running_maximum, running_mean
-from resources.picker.players import RATE
+from amtstudio.core.arrays import Floats
+from resources.corpus import effects
+from resources.corpus.strings import RATE
 
-_TAIL = 2 * RATE
+_TAIL = 3 * RATE
 
 
 def _curve(random: np.random.Generator, frequencies: Floats, knots: int, decibels: float) -> Floats:
@@ -18,30 +19,34 @@ def _curve(random: np.random.Generator, frequencies: Floats, knots: int, decibel
 class Room:
     """One impulse response for the room and the microphone together."""
 
-    def __init__(self, random: np.random.Generator, *, dry: bool = False) -> None:
+    def __init__(
+        self, random: np.random.Generator, *, dry: bool = False, hall: bool = False, studio: bool = False
+    ) -> None:
         response = np.zeros(_TAIL)
         response[0] = 1
         if not dry:
-            response += self._reverberation(random) * 10 ** (random.uniform(-22, 7) / 20)
+            seconds = random.uniform(1.8, 4.5) if hall else np.exp(random.uniform(np.log(0.15), np.log(2.2)))
+            response += self._reverberation(random, seconds) * 10 ** (
+                random.uniform(-6 if hall else -22, -4 if studio else 7) / 20
+            )
             for _ in range(random.integers(6)):
                 response[random.integers(8, 480)] += random.normal(0, 0.25)
         frequencies = fft.rfftfreq(_TAIL, 1 / RATE)
         tone = _curve(random, frequencies, 9, random.uniform(0, 1 if dry else 5))
         tone *= ((frequencies + 100) / 600) ** random.normal(0, 0.1 if dry else 0.3)
         if not dry:
-            tone /= np.sqrt(1 + (np.exp(random.uniform(3, 5.4)) / (frequencies + 1)) ** 4)
-        if random.random() < 0.15:  # a telephone, or a low sample rate
+            tone /= np.sqrt(1 + (np.exp(random.uniform(3, 4.4 if studio else 5.4)) / (frequencies + 1)) ** 4)
+        if random.random() < 0.06:  # a telephone, or a low sample rate
             tone /= np.sqrt(1 + (frequencies / random.uniform(3300, 7000)) ** 60)
         # The tone control has zero phase, so the response is delayed here and advanced in `apply`.
         self._response = np.roll(fft.irfft(fft.rfft(response) * tone), 512).astype(np.float32)
 
     @staticmethod
-    def _reverberation(random: np.random.Generator) -> Floats:
+    def _reverberation(random: np.random.Generator, seconds: float) -> Floats:
         time, frequencies = np.arange(_TAIL) / RATE, fft.rfftfreq(_TAIL, 1 / RATE)
-        seconds = np.exp(random.uniform(np.log(0.15), np.log(2.2)))
         noise = random.normal(size=_TAIL)
         low = fft.irfft(fft.rfft(noise) / (1 + (frequencies / random.uniform(800, 4000)) ** 2))
-        tail = low * 1e-3 ** (time / seconds) + (noise - low) * 1e-3 ** (time / (0.5 * seconds))
+        tail = low * np.exp(-6.9 * time / seconds) + (noise - low) * np.exp(-13.8 * time / seconds)
         tail *= np.clip(time / random.uniform(0.003, 0.03), 0, 1) * np.minimum(1, (time[-1] - time) / 0.3)
         return tail / np.linalg.norm(tail)
 
@@ -83,8 +88,9 @@ def recorded(random: np.random.Generator, sound: Floats, *, clean: bool) -> Floa
     if random.random() < 0.12:
         sound += hum(random, len(sound)) * level * 10 ** (-random.uniform(15, 45) / 20)
     if random.random() < 0.2:
-        envelope = running_mean(running_maximum(np.abs(sound), 400), 400)
-        sound *= np.maximum(envelope / random.uniform(0.05, 0.4), 1) ** -random.uniform(0.3, 0.8)
-    if random.random() < 0.12:
+        sound = effects.compressed(random, sound)
+    if random.random() < 0.06:
+        sound = effects.clipped(random, sound)
+    elif random.random() < 0.1:
         sound = np.tanh(sound / np.abs(sound).max() * random.uniform(0.3, 1.6))
     return sound.astype(np.float32)

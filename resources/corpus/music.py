@@ -9,6 +9,7 @@ _SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 11), (0, 2, 3, 5, 7, 8, 10
 _RHYTHMS = {
     "slow": ((1,), (1,), (1,), (1,), (2,), (0.5, 0.5), (0.5, 0.5), (3,), (1.5, 0.5)),
     "flowing": ((0.5, 0.5), (0.5, 0.5), (1,), (0.75, 0.25), (0.5, 0.25, 0.25), (1 / 3,) * 3, (2,)),
+    "eighths": ((0.5, 0.5),) * 7 + ((1,),),
     "fast": ((0.25,) * 4, (0.25,) * 4, (0.25,) * 4, (1 / 3,) * 3, (1 / 6,) * 6, (0.5, 0.25, 0.25), (1,)),
 }
 _SHORTEST_STEP = 0.065
@@ -24,9 +25,9 @@ class Played(NamedTuple):
 class Composer:
     """One key, tempo and chord sequence, from which parts are drawn."""
 
-    def __init__(self, random: np.random.Generator, seconds: float) -> None:
+    def __init__(self, random: np.random.Generator, seconds: float, beat: float | None = None) -> None:
         self.random, self.seconds = random, seconds
-        self.beat = float(np.exp(random.uniform(np.log(0.33), np.log(1.0))))
+        self.beat = beat or float(np.exp(random.uniform(np.log(0.33), np.log(1.0))))
         self.bar = int(random.choice([1, 2, 2, 3, 4]))  # beats to a chord
         self.start = random.choice([0.0, random.uniform(0, 1.2), random.uniform(0, 0.5), -2.0])
         self.beats = int((seconds - self.start) / self.beat) + 2
@@ -44,9 +45,9 @@ class Composer:
         self._dynamics = np.clip(level, 26, 105)
 
     def time(self, beat: float) -> float:
-        return float(
-            self.start + self.beat * np.interp(beat, np.arange(len(self._rubato)), self._rubato - self._rubato[0])
-        )
+        whole = min(int(beat), len(self._rubato) - 2)
+        before, after = self._rubato[whole], self._rubato[whole + 1]
+        return float(self.start + self.beat * (before - self._rubato[0] + (beat - whole) * (after - before)))
 
     def chord(self, beat: float) -> list[int]:
         return self.chords[int(beat + 1e-6) // self.bar]
@@ -55,7 +56,7 @@ class Composer:
         return [pitch for pitch in range(low, high + 1) if pitch % 12 in self.chord(beat)] or [low]
 
     def note(self, beat: float, length: float, pitch: int, accent: float = 0.0, late: float = 0.0) -> Played:
-        velocity = np.clip(self._dynamics[int(beat)] + accent + self.random.normal(0, 6), 16, 125)
+        velocity = min(max(self._dynamics[int(beat)] + accent + self.random.normal(0, 6), 16), 125)
         onset = self.time(beat) + late
         return Played(onset, max(self.time(beat + length), onset + 0.045), int(pitch), float(velocity))
 
@@ -130,10 +131,10 @@ class Composer:
             notes.append(self.note(beat, length, tones[min(figure[index % len(figure)], len(tones) - 1)], -8))
         return notes
 
-    def bass(self, low: int, high: int) -> list[Played]:
+    def bass(self, low: int, high: int, style: str | None = None) -> list[Played]:
         notes = []
-        for beat, length in self.rhythm(str(self.random.choice(["slow", "slow", "flowing"])), 0.1):
-            root = self.chord(beat)[self.random.choice([0, 0, 0, 1, 2])]
+        for beat, length in self.rhythm(style or str(self.random.choice(["slow", "slow", "flowing"])), 0.07):
+            root = self.chord(beat)[0 if style else self.random.choice([0, 0, 0, 1, 2])]
             notes.append(self.note(beat, length, min(low + (root - low) % 12, high)))
         return notes
 

@@ -25,26 +25,15 @@ class StringModel:
     @classmethod
     def random(cls, random: np.random.Generator, *, piano: bool) -> "StringModel":
         pick = random.uniform
-        if piano:
-            return cls(
-                pick(2e-4, 5e-4),
-                pick(0.1, 0.135),
-                pick(600, 1600),
-                pick(1.2, 3),
-                pick(90, 220),
-                pick(0.1, 0.7),
-                pick(0.1, 0.5),
-                True,
-            )
         return cls(
-            pick(1e-5, 8e-5),
-            pick(0.08, 0.3),
-            pick(800, 4000),
-            pick(0.6, 1.8),
-            pick(80, 130),
-            pick(0, 0.2),
-            pick(0.05, 0.4),
-            False,
+            stiffness=pick(2e-4, 5e-4) if piano else pick(1e-5, 8e-5),
+            strike=pick(0.1, 0.135) if piano else pick(0.08, 0.3),
+            brightness=pick(600, 1600) if piano else pick(800, 4000),
+            ring=pick(1.2, 3) if piano else pick(0.6, 1.8),
+            bass_cut=pick(90, 220) if piano else pick(80, 130),
+            beating=pick(0.1, 0.7) if piano else pick(0, 0.2),
+            thump=pick(0.1, 0.5) if piano else pick(0.05, 0.4),
+            piano=piano,
         )
 
     def note(self, random: np.random.Generator, pitch: int, velocity: int, seconds: float) -> Floats:

@@ -1,0 +1,1 @@
+"""Synthesised recordings with their true notes, for training the networks."""

@@ -1,0 +1,249 @@
+"""Who plays what in a training clip."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from resources.corpus import effects, parts, players, room, singer, songs, synthesisers
+from resources.corpus.music import Composer, Played, playable
+from resources.corpus.parts import MELODY, Part, any_of, any_piano, moved_to
+from resources.corpus.repertoire import Passage, PopSong
+from resources.corpus.signals import LENGTH, SECONDS, log_uniform, one_of
+from resources.corpus.songs import at_level
+from resources.corpus.strings import RATE
+
+Scene = Callable[[np.random.Generator], list[Part]]
+Menu = dict[Scene, tuple[float, float]]  # each scene's share of the clips, and how often it has no room and no noise
+
+
+def keyboard_music(random: np.random.Generator) -> list[Played]:
+    source = random.choice(["Lieder", "StringQuartets", "pop", "made up"], p=[0.45, 0.25, 0.08, 0.22])
+    if source == "pop":
+        song = PopSong(random)
+        return [note for track in range(3) for note in song.articulated(song.track(track))]
+    if source == "made up":
+        composer = Composer(random, SECONDS)
+        notes = composer.keyboard(21, 108)
+    else:
+        composer = Passage(random, source, (0.075, 0.4))
+        last, accent, notes = len(composer.staves) - 1, random.uniform(0, 16), []
+        voices = [(part, None) for part in range(last + 1)]
+        if source == "Lieder":
+            voices = [(0, None)] * (last > 0 and random.random() < 0.5) + [(last, 1), (last, 2)]
+        for index, (part, staff) in enumerate(voices):
+            outer = index in (0, len(voices) - 1) and random.random() < 0.22
+            hand = composer.voice(part, staff, accent if index == 0 else -2)
+            away = -12 if index else 12
+            if outer:
+                hand = composer.thickened(hand, (away,))[len(hand) * random.integers(2) :]
+            notes += composer.articulated(hand)
+    return composer.pedalled(notes) if random.random() < 0.6 else notes
+
+
+def piano(random: np.random.Generator, player: players.Struck | None = None) -> list[Part]:
+    return [parts.struck(player or any_piano(random), keyboard_music(random))]
+
+
+def _one_by_one(random: np.random.Generator, chord: Callable[[], list[int]]) -> list[Played]:
+    notes, onset = [], random.uniform(0, 0.6)
+    pace, share, velocity = random.uniform(0.25, 1.3), random.uniform(0.6, 1.0), random.uniform(45, 105)
+    while onset < SECONDS:
+        length = pace * random.uniform(0.7, 1.5)
+        notes += [Played(onset, onset + share * length, pitch, random.normal(velocity, 6)) for pitch in chord()]
+        onset += length
+    return notes
+
+
+def exercises(random: np.random.Generator) -> list[Part]:
+    """The ends of the keyboard, whose overtones are easily taken for a chord; and octaves against single notes."""
+    low, high = one_of(random, [(21, 28), (21, 34), (21, 42), (21, 42), (94, 108), (28, 70), (28, 70)])
+
+    def chord() -> list[int]:
+        root = int(random.integers(low, high + 1))
+        return [root, root + one_of(random, [12, 12, 12, 19, 24])] if low == 28 and random.random() < 0.45 else [root]
+
+    notes = _one_by_one(random, chord)
+    return [parts.plain(random, notes) if random.random() < 0.35 else parts.struck(any_piano(random), notes)]
+
+
+def _simple_music(random: np.random.Generator, low: int, high: int) -> list[Played]:
+    composer, kind = Composer(random, SECONDS), random.random()
+    if kind < 0.5:
+        return composer.articulated(composer.line(low, high, one_of(random, ["slow", "flowing"])))
+    if kind < 0.7:
+        return composer.arpeggios(low, high, ringing=random.random() < 0.5)
+    return moved_to(keyboard_music(random), (low + high) / 2)
+
+
+def other_keys(random: np.random.Generator) -> list[Part]:
+    kind = random.random()
+    if kind < 0.45:
+        return [parts.struck(players.Struck(random, any_of(random, "keys")), keyboard_music(random))]
+    composer = Composer(random, SECONDS)
+    return [
+        parts.plain(random, composer.articulated(composer.exercise(21, 108)) if kind < 0.75 else keyboard_music(random))
+    ]
+
+
+def mallets(random: np.random.Generator) -> list[Part]:
+    if random.random() < 0.5:
+        instrument = any_of(random, "mallets")
+        return [parts.struck(players.Struck(random, instrument), _simple_music(random, *instrument.compass))]
+    low = random.integers(45, 76)
+    notes = playable(_simple_music(random, low, low + 24), 40, 104, SECONDS, 3.0)
+    return [Part(*synthesisers.play_bars(random, notes), "marimba")]
+
+
+def tremolo(random: np.random.Generator) -> list[Part]:
+    """Long notes that throb, and are each still one note."""
+    composer, kind = Composer(random, SECONDS, random.uniform(0.6, 1.8)), random.random()
+    notes = composer.block_chords(50, 78, "slow") if random.random() < 0.5 else composer.line(52, 80, "slow")
+    notes = playable(composer.articulated(notes), 40, 90, SECONDS, 3.2)
+    if kind < 0.2:
+        part = Part(*synthesisers.play_bars(random, notes), "vibraphone")
+    elif kind < 0.4:
+        part = parts.plain(random, notes)
+    else:
+        part = parts.struck(
+            players.Struck(random, any_of(random, one_of(random, ["keys", "guitar", "mallets"]))), notes
+        )
+    return [part._replace(sound=effects.with_tremolo(random, part.sound))]
+
+
+def guitars(random: np.random.Generator) -> list[Part]:
+    composer, kind = Composer(random, SECONDS), random.random()
+    if kind < 0.15:
+        return [parts.guitar(random, moved_to(keyboard_music(random), 58))]
+    if kind < 0.85:
+        return [parts.guitar(random, parts.strummed(composer) if kind < 0.35 else parts.picked(composer))]
+    tune = composer.articulated(composer.line(50, 78, "flowing", accent=10))
+    return [at_level(parts.guitar(random, notes), random.normal(0, 2)) for notes in (parts.strummed(composer), tune)]
+
+
+def distortion(random: np.random.Generator) -> list[Part]:
+    composer = Composer(random, SECONDS)
+    notes = parts.power_chords(composer) if random.random() < 0.75 else composer.line(40, 80, "flowing")
+    return [parts.guitar(random, notes, drive=random.uniform(6, 36))]
+
+
+def bare_distortion(random: np.random.Generator) -> list[Part]:
+    """Power chords of plain tones, whose spectrum is nearly that of one note an octave below."""
+    part = parts.plain(random, parts.power_chords(Composer(random, SECONDS)))
+    return [
+        part._replace(sound=effects.amplified(random, part.sound, random.uniform(6, 30)), timbre="distorted-guitar")
+    ]
+
+
+def clipped_piano(random: np.random.Generator) -> list[Part]:
+    return [part._replace(sound=effects.clipped(random, part.sound)) for part in piano(random) if part.notes] or piano(
+        random
+    )
+
+
+def ensemble(random: np.random.Generator) -> list[Part]:
+    count = random.choice([1, 1, 2, 2, 2, 3, 4, 4, 4])
+    if random.random() < 0.4:
+        passage = Passage(random, "StringQuartets", (0.13, 0.6))
+        lines = [passage.voice(part) for part in random.permutation(len(passage.staves))[:count]]
+    else:
+        composer = Composer(random, SECONDS)
+        centres = random.choice([72, 65, 59, 49], count, replace=False) + random.normal(0, 4, count)
+        centres = random.uniform(38, 90, count) if random.random() < 0.2 else centres
+        styles = ["slow"] if random.random() < 0.65 else ["slow", "flowing", "flowing", "fast"]
+        lines = [
+            composer.line(
+                int(centre) - reach, int(centre) + reach, one_of(random, styles), repeats=random.uniform(0.05, 0.25)
+            )
+            for centre, reach in zip(centres, random.integers(5, 12, count), strict=True)
+        ]
+    found = [at_level(parts.blown_or_bowed(random, line), random.normal(0, 3)) for line in lines]
+    return [found[0]._replace(role=MELODY)] if count == 1 else found
+
+
+def choir(random: np.random.Generator) -> list[Part]:
+    """Or an organ or strings: slow chords, with soft attacks."""
+    composer, kind = Composer(random, SECONDS, random.uniform(0.5, 1.8)), random.random()
+    lines = [composer.line(centre - 5, centre + 5, "slow") for centre in (49, 57, 63, 69)]
+    if kind < 0.25:
+        return [at_level(parts.sung(random, line), random.normal(0, 2)) for line in lines]
+    notes = (
+        [note for line in lines for note in line] if random.random() < 0.5 else composer.block_chords(43, 79, "slow")
+    )
+    return [parts.held(random, any_of(random, "choir" if kind < 0.6 else "pad"), composer.articulated(notes))]
+
+
+def lone_singer(random: np.random.Generator) -> list[Part]:
+    kind = random.random()
+    if kind < 0.3:
+        line = Passage(random, "Lieder", (0.13, 0.4)).voice(0)
+    else:
+        line = songs.tune_of(PopSong(random) if kind < 0.7 else Composer(random, SECONDS))
+    return [
+        parts.sung(random, moved_to(line, random.uniform(48, 68)), amateur=random.random() < 0.6)._replace(role=MELODY)
+    ]
+
+
+def lone_bass(random: np.random.Generator) -> list[Part]:
+    return [parts.bass(Composer(random, SECONDS, log_uniform(random, 0.33, 0.9)))]
+
+
+def drums(random: np.random.Generator) -> list[Part]:
+    return [parts.drums(Composer(random, SECONDS, log_uniform(random, 0.33, 0.85)))]
+
+
+def interrupted(random: np.random.Generator) -> list[Part]:
+    """Talk before the music, or a metronome under it. Neither is a note."""
+    player = any_piano(random) if random.random() < 0.65 else players.Struck(random, any_of(random, "guitar"))
+    notes = _simple_music(random, random.integers(48, 62), 80)
+    if random.random() < 0.45:
+        times = np.arange(random.uniform(0, 0.5), SECONDS, random.uniform(0.33, 1.0))
+        if random.random() < 0.6:  # the player keeps to it
+            notes = [n._replace(onset=t, offset=t + n.offset - n.onset) for n, t in zip(notes, times[2:], strict=False)]
+        noise = synthesisers.beeps(random, times)
+        return [at_level(parts.struck(player, notes), 0), at_level(Part(noise, []), random.uniform(-16, 3))]
+    talk, until = singer.speak(random), random.uniform(3, SECONDS + 2)
+    talk[int(until * RATE) :] = 0
+    music = parts.struck(player, [note for note in notes if note.onset > until])
+    return [at_level(music, 0), at_level(Part(talk, []), random.uniform(-10, 5))]
+
+
+def nothing(random: np.random.Generator) -> list[Part]:
+    """Noise, hum, or both."""
+    hiss = room.noise(random, LENGTH)
+    if random.random() < 0.3:
+        return [Part(hiss, [])]
+    return [Part(room.hum(random, LENGTH) + hiss * np.float32(random.choice([0, 0.01, 0.1, 0.5])), [])]
+
+
+SHARES: Menu = {
+    piano: (24, 0.06),
+    exercises: (3.5, 0.4),
+    other_keys: (3.5, 0.5),
+    mallets: (2.5, 0.4),
+    tremolo: (2, 0.4),
+    guitars: (6.5, 0.12),
+    distortion: (2, 0.4),
+    ensemble: (14, 0.08),
+    choir: (2, 0.2),
+    lone_singer: (6, 0.08),
+    lone_bass: (2, 0.4),
+    drums: (1.5, 0.2),
+    interrupted: (3, 0.3),
+    nothing: (1.2, 0.8),
+    songs.song: (26, 0.25),
+    songs.art_song: (1.3, 0.05),
+}
+# After the first clips, more goes to what the network is slowest to learn.
+LATER_SHARES = SHARES | {
+    tremolo: (1.2, 0.4),
+    lone_bass: (1.2, 0.4),
+    drums: (0.7, 0.2),
+    mallets: (3, 0.4),
+    distortion: (2.5, 0.5),
+    bare_distortion: (1.5, 0.6),
+    clipped_piano: (1.2, 0.7),
+    choir: (2.5, 0.3),
+    interrupted: (4, 0.3),
+    songs.song: (13, 0.25),
+    songs.wild_song: (16, 0.25),
+}

@@ -1,0 +1,126 @@
+"""Songs: a tune, sung or played, over a band."""
+
+import numpy as np
+
+from resources.corpus import effects, parts, players
+from resources.corpus.music import Composer, Played
+from resources.corpus.parts import MELODY, Part, any_of, any_piano, moved_to
+from resources.corpus.repertoire import Passage, PopSong
+from resources.corpus.room import Room
+from resources.corpus.signals import SECONDS, decibels, log_uniform, one_of
+
+
+def at_level(part: Part, level: float) -> Part:
+    """`level` is in dB, while it plays."""
+    return part._replace(sound=part.sound * np.float32(decibels(level) / effects.level_of(part.sound)))
+
+
+def tune_of(composer: Composer) -> list[Played]:
+    """With rests between its phrases, and sometimes a long one."""
+    random = composer.random
+    if isinstance(composer, PopSong):
+        line = composer.track(0)
+    else:
+        low, phrase, breath = random.integers(55, 67), random.uniform(2, 5), random.uniform(0.3, 1.6)
+        line = composer.line(low, low + 13, one_of(random, ["slow", "flowing", "flowing", "eighths"]), repeats=0.3)
+        line = [note for note in line if note.onset % (phrase + breath) < phrase]
+    rest, lasting = random.uniform(-2, SECONDS), random.choice([0, 0, random.uniform(1, 7)])
+    return [note for note in line if not rest < note.onset < rest + lasting]
+
+
+def lead(random: np.random.Generator, line: list[Played], *, voice: bool, wild: bool = False) -> Part:
+    if wild and voice:
+        part = parts.sung(random, moved_to(line, random.uniform(48, 76)), wild=True)
+    elif wild:
+        notes = moved_to(parts.phrased(random, line, shortest=0.08, bridged=0.3), random.uniform(50, 72))
+        part = parts.guitar(random, notes, drive=random.choice([0, 0, 0, 8, 20]))
+    elif voice:
+        part = parts.sung(random, moved_to(line, random.uniform(50, 70)), amateur=random.random() < 0.3)
+    else:
+        line, kind = moved_to(line, random.uniform(56, 76)), random.random()
+        notes = parts.phrased(random, line, shortest=0.08, bridged=0.3)
+        if kind < 0.45:
+            part = parts.blown_or_bowed(random, line)
+        elif kind < 0.7:
+            part = parts.held(random, any_of(random, random.choice(["lead", "lead", "choir"])), notes)
+        else:
+            part = parts.guitar(random, moved_to(notes, random.uniform(52, 70)), drive=random.choice([0, 0, 20]))
+    return part._replace(role=MELODY, contour=players.contour_of(part.notes) if part.contour is None else part.contour)
+
+
+def _accompanist(composer: Composer, rock: bool) -> Part:
+    random = composer.random
+    shares = [0.04, 0.04, 0.32, 0.42, 0.1, 0.05, 0.03] if rock else [0.26, 0.13, 0.13, 0.03, 0.12, 0.22, 0.11]
+    kind = random.choice(["piano", "keys", "strum", "power", "picked", "pad", "line"], p=shares)
+    if kind in ("piano", "keys"):
+        notes = composer.track(2) if isinstance(composer, PopSong) else composer.block_chords(48, 76, "flowing")
+        return parts.struck(
+            any_piano(random) if kind == "piano" else players.Struck(random, any_of(random, "keys")), notes
+        )
+    if kind == "strum":
+        return parts.guitar(
+            random, parts.strummed(composer), drive=random.uniform(0, 16) * (rock and random.random() < 0.5)
+        )
+    if kind == "power":
+        return parts.guitar(random, parts.power_chords(composer), drive=random.uniform(8, 34))
+    if kind == "picked":
+        return parts.guitar(random, composer.arpeggios(random.integers(43, 58), 80, ringing=True))
+    if kind == "pad":
+        notes = composer.block_chords(random.integers(45, 62), random.integers(72, 88), "slow")
+        return (
+            parts.plain(random, notes) if random.random() < 0.15 else parts.held(random, any_of(random, "pad"), notes)
+        )
+    notes = composer.track(1) if isinstance(composer, PopSong) else composer.line(67, 88, "slow")
+    if random.random() < 0.4:
+        return parts.held(random, any_of(random, "pad"), notes)
+    return parts.struck(players.Struck(random, any_of(random, one_of(random, ["mallets", "piano", "keys"]))), notes)
+
+
+def _produced(random: np.random.Generator, part: Part, level: float) -> Part:
+    sound = part.sound
+    if part.role == MELODY and random.random() < 0.5:
+        sound = effects.compressed(random, sound)
+    if part.role != parts.BASS and not part.hits:
+        for effect, chance in ((effects.with_chorus, 0.08), (effects.with_echo, 0.1)):
+            sound = effect(random, sound) if random.random() < chance else sound
+    if part.role == MELODY and random.random() < 0.6:
+        sound = Room(random, studio=True).apply(sound)
+    return at_level(part._replace(sound=sound), level)
+
+
+def wild_song(random: np.random.Generator) -> list[Part]:
+    """More often rock, with a freer singer or a lead guitar, deeper in the mix."""
+    return song(random, wild=True)
+
+
+def song(random: np.random.Generator, *, wild: bool = False) -> list[Part]:
+    rock = random.random() < (0.65 if wild else 0.42)
+    pop = random.random() < (0.45 if rock else 0.85)
+    composer = PopSong(random) if pop else Composer(random, SECONDS, log_uniform(random, 0.33, 0.65))
+    if not pop and composer.bar == 1:
+        composer.bar = 4
+    count = random.choice([0, 1, 1, 1, 2, 2] if rock else [1, 1, 2, 2, 3])
+    band = [_produced(random, _accompanist(composer, rock), random.normal(-1, 3)) for _ in range(count)]
+    if rock or random.random() < 0.75:
+        band.append(_produced(random, parts.bass(composer), random.normal(1, 3.5)))
+    if rock or random.random() < 0.6:
+        band.append(_produced(random, parts.drums(composer), random.normal(-1, 3.5)))
+    if random.random() < 0.06:
+        return band
+    line, voice = tune_of(composer), random.random() < 0.84
+    level = 20 * np.log10(effects.level_of(sum(part.sound for part in band))) + random.uniform(-8 if voice else -4, 4)
+    level -= 1.5 * (wild and voice)
+    band.append(_produced(random, lead(random, line, voice=voice, wild=wild), level))
+    if voice and random.random() < (0.22 if wild else 0.14):  # a second singer, in thirds or at the octave
+        sung = band[-1].notes
+        harmony = composer.thickened(sung, (one_of(random, [3, 3, -4, 7, 8, 12]),))[len(sung) :]
+        band.append(at_level(parts.sung(random, harmony), level - random.uniform(4, 12)))
+    return band
+
+
+def art_song(random: np.random.Generator) -> list[Part]:
+    passage = Passage(random, "Lieder", (0.16, 0.45))
+    piano = parts.struck(
+        any_piano(random), passage.pedalled(passage.articulated(passage.voice(len(passage.staves) - 1)))
+    )
+    return [at_level(piano, 0), at_level(lead(random, passage.voice(0), voice=True), random.uniform(-3, 8))]

@@ -1,0 +1,1 @@
+"""The networks that hear notes and drums, and their training."""

@@ -1,1 +1,0 @@
-"""The recipe for the learned note picker: synthesised audio, then weights."""
