@@ -19,9 +19,11 @@ from amtstudio.methods.learn import learn_to_file
 from amtstudio.methods.registry import METHODS
 from amtstudio.methods.run import checked_region, run, run_to_end
 from amtstudio.methods.settings import Settings
+from amtstudio.project.corrections import teach_from
 from amtstudio.project.document import Document
 from amtstudio.project.export import ExportOptions, export, idle_options, why_no_notes
 from amtstudio.project.file import FORMAT, SUFFIX, load_project
+from amtstudio.project.track_sounds import write_track_sounds
 from amtstudio.teaching.scoring import summary
 
 StrPath = str | PathLike[str]
@@ -114,6 +116,10 @@ class Transcription:
         for option, words in idle_options(target, options).items():
             warnings.warn(f"{option} {words}.", stacklevel=2)
 
+    def save_stems(self, folder: StrPath) -> list[Path]:
+        """Write `TRACK.wav` for each track, and `Rest.wav`. Together they are the recording."""
+        return write_track_sounds(self._document, _path(folder))
+
 
 def method_names() -> list[str]:
     return list(METHODS)
@@ -126,13 +132,17 @@ def transcribe(
     channel: str = "both",
     start: float | None = None,
     end: float | None = None,
+    teach: StrPath | Iterable[Note] | None = None,
     **settings: object,
 ) -> Transcription:
-    """Transcribe an audio file. `settings` are those of `--set`."""
+    """Transcribe an audio file. `settings` are those of `--set`, and `teach` is as `--teach`, or a list of notes."""
+    right = None if teach is None else _notes(teach)
     chosen, times = Settings.named(str(method), settings), checked_times(start, end)
     recording = load_audio(_name(path), channel=channel)
     document = Document.of(recording, chosen)
     document.show(run_to_end(chosen.method, recording, checked_region(recording, *times)))
+    if right is not None:
+        teach_from(document, right)
     return Transcription(document, recording.warnings)
 
 
@@ -191,7 +201,9 @@ def _notes(source: object) -> list[Note]:
     notes = _several(source)
     for note in notes:
         if not (isinstance(note, Note) and 0 <= note.onset <= note.offset < math.inf):
-            raise SettingError(f"compare takes files, transcriptions or lists of notes, and {note!r} is not a note.")
+            raise SettingError(
+                f"Notes are given as a file, a transcription or a list of notes, and {note!r} is not a note."
+            )
     return notes
 
 

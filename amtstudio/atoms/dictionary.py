@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -12,6 +12,15 @@ from amtstudio.core.arrays import Floats
 from amtstudio.spectra.transform import Transform
 
 MAX_ATOMS = 2048
+READING_WEIGHTS = 13
+
+
+class Reading(NamedTuple):
+    """How notes are read from the activations of taught atoms (`notes/reader.py`)."""
+
+    weights: tuple[float, ...]
+    release: float  # the share of its peak at which a note ends
+    trust: float = 1.0  # how far these notes count against the network's, from 0 to 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +29,7 @@ class Dictionary:
     labels: tuple[Label, ...]
     transform: Transform
     scale: Floats | None = None  # (bins,), for atoms learned on flattened rows
+    reading: Reading | None = None
 
     def __post_init__(self) -> None:
         if self.atoms.shape != (self.transform.bins, len(self.labels)):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from amtstudio.atoms.dictionary import MAX_ATOMS, Dictionary, unit_columns
+from amtstudio.atoms.dictionary import MAX_ATOMS, READING_WEIGHTS, Dictionary, Reading, unit_columns
 from amtstudio.atoms.labels import Label, Origin
 from amtstudio.core.archive import ArchiveFormat, Arrays
 from amtstudio.core.arrays import Floats
@@ -16,7 +16,7 @@ from amtstudio.spectra.spectrogram import Spectrogram
 from amtstudio.spectra.transform import Transform
 
 SUFFIX = ".amtdict"
-FORMAT = ArchiveFormat("dictionary", version=1, max_bytes=256 * 2**20, max_manifest_bytes=2**21)
+FORMAT = ArchiveFormat("dictionary", version=2, max_bytes=256 * 2**20, max_manifest_bytes=2**21)
 
 
 def save_dictionary(path: Path, dictionary: Dictionary) -> None:
@@ -29,7 +29,11 @@ def load_dictionary(path: Path) -> Dictionary:
 
 
 def encode_dictionary(dictionary: Dictionary) -> tuple[dict[str, Any], Arrays]:
-    manifest = {"transform": asdict(dictionary.transform), "labels": [label.to_json() for label in dictionary.labels]}
+    manifest: dict[str, Any] = {
+        "transform": asdict(dictionary.transform),
+        "labels": [label.to_json() for label in dictionary.labels],
+    }
+    manifest["reading"] = dictionary.reading
     scale = {} if dictionary.scale is None else {"atom_scale": dictionary.scale}
     return manifest, {"atoms": dictionary.atoms, **scale}
 
@@ -40,7 +44,14 @@ def decode_dictionary(manifest: dict[str, Any], arrays: Arrays) -> Dictionary:
     if not 0 < len(labels) <= MAX_ATOMS:
         raise ValueError("no atoms, or too many")
     scale = checked(arrays["atom_scale"], (transform.bins,), positive=True) if "atom_scale" in arrays else None
-    return Dictionary(checked(arrays["atoms"], (transform.bins, len(labels))), labels, transform, scale)
+    reading = _decode_reading(*manifest["reading"]) if manifest.get("reading") else None  # format 1 has none
+    return Dictionary(checked(arrays["atoms"], (transform.bins, len(labels))), labels, transform, scale, reading)
+
+
+def _decode_reading(weights: list[float], release: float, trust: float) -> Reading:
+    if len(weights) != READING_WEIGHTS or not (np.abs(weights).max() < 1e4 and 0 < release < 1 and 0 <= trust <= 1):
+        raise ValueError("bad reading")
+    return Reading(tuple(map(float, weights)), float(release), float(trust))
 
 
 def checked(array: np.ndarray, shape: tuple[int, ...], *, positive: bool = False) -> Floats:
@@ -54,7 +65,9 @@ def as_templates(dictionary: Dictionary) -> Dictionary:
     """A saved dictionary as the supervised methods use it: unit magnitude spectra, with settled labels."""
     spectra = np.sqrt(dictionary.spectra) if dictionary.transform.power else dictionary.spectra
     labels = tuple(replace(label, origin=Origin.METHOD) for label in dictionary.labels)
-    return Dictionary(unit_columns(spectra), labels, replace(dictionary.transform, power=False))
+    return Dictionary(
+        unit_columns(spectra), labels, replace(dictionary.transform, power=False), reading=dictionary.reading
+    )
 
 
 def export_labels(path: Path, dictionary: Dictionary) -> None:

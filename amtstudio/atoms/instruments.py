@@ -85,5 +85,7 @@ def find_instrument(name: str) -> Instrument:
 
 def program_named(track: str) -> int:
     """The General MIDI program that a track's name suggests, as `Violin 2` does; otherwise the piano."""
-    instrument = _instrument_called(track.rstrip("0123456789"))
+    # In a band a track called Bass is plucked, though an ensemble's `bass` is bowed.
+    name = track.rstrip("0123456789 ")
+    instrument = _instrument_called("bass-guitar" if name.casefold() == "bass" else name)
     return 0 if instrument is None else instrument.program

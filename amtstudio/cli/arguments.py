@@ -7,6 +7,7 @@ from amtstudio.core.version import VERSION
 _COMMANDS = {
     "transcribe": "turn recordings into MIDI, a score, chords, CSV or a project",
     "export": "write a saved project as MIDI, a score, chords or CSV",
+    "stems": "write the sound of each track of a recording",
     "compare": "score notes against a reference",
     "learn": "learn a dictionary from your own instrument",
     "methods": "list the methods, or one method's settings",
@@ -46,10 +47,15 @@ def _command_parser(command: str) -> argparse.ArgumentParser:
             metavar="OUT",
             help="a .mid, .musicxml, .pdf, .lab, .csv, .npz or .amtproj file, a folder, or - for a pipe",
         )
+    if command == "stems":
+        add("file", metavar="FILE")
+        add("-o", "--output", required=True, metavar="FOLDER", help="it gets TRACK.wav for each track, and Rest.wav")
+    if command in ("transcribe", "stems"):
         add("--method", default="auto", metavar="NAME", help="see `amtstudio methods` (default: auto)")
         add("--set", action="append", default=[], metavar="KEY=VALUE", help="see `amtstudio methods NAME`")
         add("--instruments", metavar="A,B", help="the instruments that play, such as violin,bassoon")
         add("--dictionary", metavar="FILE", help="an .amtdict file, for auto or templates")
+        add("--teach", metavar="NOTES", help="MIDI or a table that is right for part of the recording, to learn from")
         add("--channel", default="both", choices=("both", "left", "right"))
         add("--start", type=float, metavar="SECONDS", help="transcribe from here")
         add("--end", type=float, metavar="SECONDS", help="and up to here")

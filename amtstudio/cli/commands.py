@@ -11,15 +11,19 @@ from amtstudio.audio.decode import load_audio
 from amtstudio.cli.console import output, say, show_progress, warn
 from amtstudio.cli.inputs import expanded
 from amtstudio.cli.outputs import deliver, plan_outputs
-from amtstudio.core.errors import AmtError, SettingError
+from amtstudio.core.errors import AmtError, FileError, SettingError
 from amtstudio.core.log import log_unexpected
+from amtstudio.core.note import Note
+from amtstudio.formats.reference import load_reference
 from amtstudio.methods.registry import METHODS, find_method
 from amtstudio.methods.run import checked_region, run
 from amtstudio.methods.settings import Settings
 from amtstudio.notes.finding import NoteSettings
+from amtstudio.project.corrections import teach_from
 from amtstudio.project.document import Document, Source
 from amtstudio.project.export import ExportOptions, idle_options, why_no_notes
 from amtstudio.project.file import load_project
+from amtstudio.project.track_sounds import write_track_sounds
 
 
 def transcribe(arguments: Namespace) -> int:
@@ -27,10 +31,10 @@ def transcribe(arguments: Namespace) -> int:
     options, names = _export_options(arguments), expanded(arguments.files)
     api.checked_times(arguments.start, arguments.end)
     settings.method.transform()  # a dictionary that cannot be read is reported once, not for each file
-    failed = False
+    right, failed = _teaching_notes(arguments, len(names)), False
     for name, path in zip(names, _planned(names, options, arguments), strict=True):
         try:
-            document = _transcribed(name, settings, arguments)
+            document = _transcribed(name, settings, arguments, right)
             where = deliver(document, path, options, arguments.output)
             say(why_no_notes(document) or f"{name}: {len(document.notes)} notes written to {where}")
             del document  # before the next recording is read
@@ -43,6 +47,24 @@ def transcribe(arguments: Namespace) -> int:
             failed = True
             say(f"{name}: {log_unexpected(error)}")
     return int(failed)
+
+
+def stems(arguments: Namespace) -> int:
+    settings, folder = _settings(arguments), Path(arguments.output)
+    api.checked_times(arguments.start, arguments.end)
+    if folder.is_file():
+        raise FileError(f"Cannot write stems to {folder}: it is a file, not a folder.")
+    document = _transcribed(arguments.file, settings, arguments, _teaching_notes(arguments, 1))
+    show_progress(f"{arguments.file}: parting the sound")
+    written = write_track_sounds(document, folder)
+    say(f"{arguments.file}: {', '.join(path.name for path in written)} written to {folder}")
+    return 0
+
+
+def _teaching_notes(arguments: Namespace, recordings: int) -> list[Note] | None:
+    if arguments.teach is not None and recordings > 1:
+        raise SettingError("--teach goes with one recording. For other takes, save its atoms as a dictionary.")
+    return None if arguments.teach is None else load_reference(Path(arguments.teach))
 
 
 def _export_options(arguments: Namespace) -> ExportOptions:
@@ -76,7 +98,7 @@ def _settings(arguments: Namespace) -> Settings:
     return Settings.named(method, values)
 
 
-def _transcribed(name: str, settings: Settings, arguments: Namespace) -> Document:
+def _transcribed(name: str, settings: Settings, arguments: Namespace, right: list[Note] | None) -> Document:
     show_progress(f"{name}: reading")
     recording = load_audio(name, channel=arguments.channel)
     for warning in recording.warnings:
@@ -86,12 +108,16 @@ def _transcribed(name: str, settings: Settings, arguments: Namespace) -> Documen
     document.region = None if arguments.start is None and arguments.end is None else region
     snapshots = run(settings.method, recording, region)
     # The samples are the largest thing in memory, and are seldom needed again.
-    document.recording = recording if settings.finder.needs_audio(settings.method.transform()) else None
+    document.recording = recording if settings.needs_audio or right is not None else None
     del recording
     for snapshot in snapshots:
         show_progress(f"{name}: iteration {snapshot.progress.iteration} of {snapshot.progress.total}")
     show_progress(f"{name}: finding the notes")
     document.show(snapshot.labelled())
+    if right is not None:
+        show_progress(f"{name}: learning from {arguments.teach}")
+        came, went = teach_from(document, right)
+        say(f"{name}: taught {len(right)} notes; elsewhere {len(came)} came and {len(went)} went")
     return document
 
 

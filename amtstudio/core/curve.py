@@ -20,10 +20,13 @@ def make_curve(semitones: Floats) -> bytes:
 
 def bend_at(note: Note, times: Floats) -> Floats:
     """Semitones from the note's pitch at times of the recording. The curve's ends are held beyond it."""
-    if not note.curve:
-        return np.zeros(len(times))
-    values = np.frombuffer(note.curve, np.int8) * _UNIT
+    values = bends_of(note.curve, len(note.curve))
     return np.interp(times, note.onset + STEP * np.arange(len(values)), values)
+
+
+def bends_of(curve: bytes, count: int) -> Floats:
+    """A curve's first `count` distances in semitones, with its end held."""
+    return np.frombuffer(curve or b"\0", np.int8).take(np.arange(max(count, 1)), mode="clip") * _UNIT
 
 
 def curve_from(note: Note, time: float) -> bytes:

@@ -18,6 +18,7 @@ from amtstudio.factorise.loop import Phase, Progress, iterate
 from amtstudio.factorise.model import Factorisation
 from amtstudio.factorise.starts import projected_activations
 from amtstudio.notes.pickers.base import Picker
+from amtstudio.notes.proposals import Proposals
 from amtstudio.spectra.spectrogram import Spectrogram, compute_spectrogram
 from amtstudio.spectra.transform import TUNING_LIMITS, Transform
 from amtstudio.spectra.tuning import estimate_tuning
@@ -33,6 +34,7 @@ class Snapshot:
     progress: Progress
     tracks: tuple[Track, ...] = ()
     weights: Floats | None = None  # (eigeninstruments, sources), for the method that has them
+    proposals: Proposals | None = None  # the notes that the networks heard, once a run has asked them
 
     def kept(self) -> "Snapshot":
         """A copy that the run will not change."""
@@ -55,6 +57,7 @@ class Start(NamedTuple):
     activations: Floats
     locked: Bools | None = None  # atoms that keep their shape
     weights: Floats | None = None
+    proposals: Proposals | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,8 +120,9 @@ class Method(Parameters, ABC):
             locked=start.locked,
         )
         dictionary = replace(start.dictionary, atoms=model.atoms)
+        tracks = self.tracks() if start.proposals is None else start.proposals.tracks
         for progress in iterate(model, phases):
-            yield Snapshot(spectrogram, dictionary, model.activations, progress, self.tracks(), start.weights)
+            yield Snapshot(spectrogram, dictionary, model.activations, progress, tracks, start.weights, start.proposals)
 
     def full_start(self, spectrogram: Spectrogram) -> Start:
         """`start`, with whatever a family of methods adds to it."""
@@ -129,6 +133,10 @@ class Method(Parameters, ABC):
         if type(other) is not type(self):
             return self
         return self.with_values({name: getattr(other, name) for name, spec in self.specs().items() if spec.steers})
+
+    def listens(self) -> bool:
+        """Whether a run asks the networks itself, and so ends with proposals."""
+        return False
 
     def flattens(self) -> bool:
         return False

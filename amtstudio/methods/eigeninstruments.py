@@ -1,7 +1,7 @@
 """Grindlay and Ellis 2009: subspace NMF over eigeninstruments."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,9 +13,10 @@ from amtstudio.atoms.dictionary import Dictionary
 from amtstudio.atoms.eigenbasis import TRANSFORMS, Eigenbasis, own_basis, shipped_basis
 from amtstudio.atoms.instruments import INSTRUMENTS, Instrument, find_instrument, instrument_key
 from amtstudio.atoms.labels import Label
+from amtstudio.audio.recording import Recording
 from amtstudio.core.arrays import Floats
 from amtstudio.core.errors import SettingError
-from amtstudio.core.note import Track
+from amtstudio.core.note import Region, Track
 from amtstudio.core.parameters import Value, parameter
 from amtstudio.core.pitch import HIGHEST_KEY, LOWEST_KEY
 from amtstudio.factorise.loop import Phase
@@ -23,9 +24,13 @@ from amtstudio.factorise.model import TINY, AtomGradient, Factorisation
 from amtstudio.factorise.penalties import Groups, OneAtATime
 from amtstudio.factorise.starts import random_activations
 from amtstudio.methods import knobs
-from amtstudio.methods.base import PitchedMethod, Start
+from amtstudio.methods.base import PitchedMethod, Snapshot, Start
 from amtstudio.methods.source_priors import SourcePriors
-from amtstudio.notes.parts import Part, PartPicker
+from amtstudio.methods.sources import heard_in_parts, part_of, tracks_of
+from amtstudio.notes.finding import is_blank
+from amtstudio.notes.learned.listening import with_quick_look
+from amtstudio.notes.part_picker import PartPicker
+from amtstudio.notes.parts import Part
 from amtstudio.notes.pickers.base import Picker
 from amtstudio.notes.pickers.edges import EdgePicker
 from amtstudio.notes.pickers.threshold import ThresholdPicker
@@ -192,22 +197,28 @@ class Eigeninstruments(PitchedMethod):
         named = self._named()
         if not named:
             return tuple(Track(f"Source {number}") for number in range(1, self.sources + 1))
-        tracks = []
-        for index, instrument in enumerate(named):
-            number = f" {named[: index + 1].count(instrument)}" if named.count(instrument) > 1 else ""
-            tracks.append(Track(instrument.name.replace("-", " ").capitalize() + number, instrument.program))
-        return tuple(tracks)
+        return tracks_of(named)
 
     def pickers(self) -> Mapping[str, Picker]:
-        parts = [Part(track.name) for track in self.tracks()]
-        for index, each in enumerate(self._named()):
-            span = each.highest - each.lowest
-            parts[index] = Part(parts[index].name, each.lowest + 0.42 * span, span / 3, each.polyphonic)
         return {
-            "learned": PartPicker(parts=tuple(parts)),
+            "learned": self._part_picker(),
             "edges": EdgePicker(),
             "threshold": ThresholdPicker(depth=14, by_track=True),
         }
+
+    def listens(self) -> bool:
+        return self.spectrogram == "vqt" and not self.with_drums
+
+    def analyse(self, recording: Recording, region: Region | None = None) -> Spectrogram:
+        spectrogram = super().analyse(recording, region)
+        return with_quick_look(spectrogram, recording) if self.listens() else spectrogram
+
+    def factorise(self, spectrogram: Spectrogram, resume: Start | None = None) -> Iterator[Snapshot]:
+        listening = self.listens() and resume is None and not is_blank(spectrogram)
+        for snapshot in super().factorise(replace(spectrogram, quick=None), resume):
+            if listening and snapshot.progress.iteration == snapshot.progress.total:
+                snapshot = heard_in_parts(snapshot, spectrogram, self._part_picker(), rename=not self._named())
+            yield snapshot
 
     def start(self, spectrogram: Spectrogram) -> Start:
         random, basis = np.random.default_rng(self.seed), self.basis()
@@ -229,7 +240,8 @@ class Eigeninstruments(PitchedMethod):
 
     def phases(self, start: Start) -> list[Phase]:
         assert start.weights is not None
-        names, labels = [track.name for track in self.tracks()], start.dictionary.labels
+        tracks = self.tracks() if start.proposals is None else start.proposals.tracks
+        names, labels = [track.name for track in tracks], start.dictionary.labels
         learn = SubspaceUpdate(self.basis(), labels, names, start.weights, self.eta)
         priors = SourcePriors(labels, names, self.register, self.focus) if self.register or self.focus else None
         single = {name for name, each in zip(names, self._named(), strict=False) if not each.polyphonic}
@@ -243,6 +255,10 @@ class Eigeninstruments(PitchedMethod):
             Phase("learning", free, learn=learn, after=priors),
             Phase("one note at a time", self.iterations - free, (penalty,), learn=learn, after=priors),
         ]
+
+    def _part_picker(self) -> PartPicker:
+        names = [track.name for track in self.tracks()]
+        return PartPicker(parts=tuple(map(part_of, names, self._named()) if self._named() else map(Part, names)))
 
     def _named(self) -> list[Instrument]:
         names = [name for name in self.instruments.split(",") if name.strip()]

@@ -21,7 +21,7 @@ from amtstudio.core.parameters import Value
 from amtstudio.core.pitch import PIANO_KEYS, note_name, pitch_from_name
 from amtstudio.methods.run import evidence_of, run_to_end
 from amtstudio.methods.settings import Settings
-from amtstudio.networks.picker_features import TRANSFORM
+from amtstudio.networks.features import TRANSFORM
 from amtstudio.spectra.spectrogram import compute_spectrogram
 from amtstudio.spectra.tuning import estimate_tuning
 

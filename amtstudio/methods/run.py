@@ -57,4 +57,4 @@ def run_to_end(method: Method, recording: Recording, region: Region | None = Non
 
 
 def evidence_of(snapshot: Snapshot, recording: Recording | None) -> Evidence:
-    return Evidence(snapshot.spectrogram, snapshot.dictionary, snapshot.activations, recording)
+    return Evidence(snapshot.spectrogram, snapshot.dictionary, snapshot.activations, recording, snapshot.proposals)

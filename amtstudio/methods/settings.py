@@ -47,6 +47,11 @@ class Settings:
     def finder(self) -> NoteFinder:
         return NoteFinder(self.notes, self.method.pickers())
 
+    @property
+    def needs_audio(self) -> bool:
+        """Whether finding the notes after a run would use the recording again."""
+        return self.finder.listens and not self.method.listens()
+
     def to_json(self) -> dict[str, Any]:
         return {"method": self.method.name, "values": {**self.method.values(), **self.notes.values()}}
 

@@ -1,13 +1,13 @@
 """The user's corrections, kept apart from the detected notes so that they outlive them."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from amtstudio.core.curve import curve_from
-from amtstudio.core.note import Note
+from amtstudio.core.note import Note, Region
 from amtstudio.notes.tidy import SHORTEST_NOTE, without_overlaps
 
 # A detected note that starts this close to an edited one, at its pitch, is the same note found again.
@@ -36,6 +36,7 @@ class OnsetIndex:
 class Edits:
     removed: frozenset[Note] = frozenset()  # detected notes that were deleted, or replaced by edited ones
     added: frozenset[Note] = frozenset()
+    checked: tuple[Region, ...] = ()  # in order and apart; only added notes start in these
 
     @cached_property
     def _removed(self) -> OnsetIndex:
@@ -54,6 +55,9 @@ class Edits:
 
     def surviving(self, detected: list[Note]) -> list[Note]:
         """The detected notes that were not removed, and that no edited note covers."""
+        if self.checked:
+            edges = [edge for region in self.checked for edge in region]
+            detected = [note for note in detected if bisect_right(edges, note.onset) % 2 == 0]
         if not (self.removed or self.added):
             return detected
         touched = {note.pitch for note in self.removed} | {key[0] for key in self._added}
@@ -80,7 +84,23 @@ class Edits:
             # A note of the user's own is marked too, or a detected one that it covered would come back.
             removed.add(mine.pop(_identity(note), note))
         mine |= {_identity(note): note for note in map(_valid, add)}
-        return Edits(frozenset(removed), frozenset(mine.values()))
+        return replace(self, removed=frozenset(removed), added=frozenset(mine.values()))
+
+    def checking(self, region: Region, shown: Iterable[Note]) -> "Edits":
+        mine = {_identity(note) for note in self.added}
+        found = [note for note in shown if region.start <= note.onset < region.end and _identity(note) not in mine]
+        touching = [each for each in self.checked if each.start <= region.end and each.end >= region.start]
+        joined = Region(min(each.start for each in (region, *touching)), max(each.end for each in (region, *touching)))
+        return replace(self.changed(found, found), checked=tuple(sorted({*self.checked} - {*touching} | {joined})))
+
+    def unchecking(self, region: Region) -> "Edits":
+        """The notes stay the user's own."""
+        pieces = (
+            piece
+            for start, end in self.checked
+            for piece in (Region(start, min(end, region.start)), Region(max(start, region.end), end))
+        )
+        return replace(self, checked=tuple(piece for piece in pieces if piece.start < piece.end))
 
     def following(self, moves: Mapping[tuple[int, bool], set[tuple[int, bool]]], shown: Iterable[Note]) -> "Edits":
         """After a relabelling moved atoms from one (pitch, drum) to others: deleted notes stay deleted there."""
@@ -92,7 +112,7 @@ class Edits:
             for pitch, drum in moves.get((note.pitch, note.drum), ())
         ]
         already = OnsetIndex(shown)
-        return Edits(self.removed | {note for note in moved if not already.has_twin(note)}, self.added)
+        return replace(self, removed=self.removed | {note for note in moved if not already.has_twin(note)})
 
     def _covers(self, note: Note) -> bool:
         lane = self._added.get((note.pitch, note.drum, note.track), ())

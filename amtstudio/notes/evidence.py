@@ -11,6 +11,7 @@ from amtstudio.atoms.labels import Label
 from amtstudio.audio.recording import Recording
 from amtstudio.core.arrays import Floats
 from amtstudio.core.parallel import checkpoint
+from amtstudio.notes.proposals import Proposals
 from amtstudio.spectra.spectrogram import Spectrogram
 
 Result = TypeVar("Result")
@@ -41,12 +42,18 @@ class Evidence:
     """
 
     def __init__(
-        self, spectrogram: Spectrogram, dictionary: Dictionary, activations: Floats, recording: Recording | None = None
+        self,
+        spectrogram: Spectrogram,
+        dictionary: Dictionary,
+        activations: Floats,
+        recording: Recording | None = None,
+        proposals: Proposals | None = None,
     ) -> None:
         self.spectrogram = spectrogram
         self.dictionary = dictionary
         self.activations = activations
         self.recording = recording  # for pickers that need another spectrogram than the method's
+        self.proposals = proposals  # the notes that the run itself heard, if it listened
         self._memory: dict[Hashable, Any] = {}
 
     def remember(self, key: Hashable, compute: Callable[[], Result]) -> Result:

@@ -7,8 +7,7 @@ from amtstudio.atoms.labels import Label
 from amtstudio.core.errors import SettingError
 from amtstudio.core.note import Note
 from amtstudio.core.parameters import Parameters, parameter
-from amtstudio.core.pitch import CONCERT_A, HIGHEST_KEY, LOWEST_KEY, note_name
-from amtstudio.networks.picker_features import TRANSFORM
+from amtstudio.core.pitch import HIGHEST_KEY, LOWEST_KEY, note_name
 from amtstudio.notes.evidence import Evidence
 from amtstudio.notes.learned.picker import LearnedPicker
 from amtstudio.notes.pickers.attack import AttackPicker
@@ -18,7 +17,7 @@ from amtstudio.notes.pickers.hits import HitPicker
 from amtstudio.notes.pickers.sub_peak import SubPeakPicker
 from amtstudio.notes.pickers.threshold import ThresholdPicker
 from amtstudio.notes.tidy import SHORTEST_NOTE, one_at_a_time, without_overlaps
-from amtstudio.spectra.transform import Transform
+from amtstudio.spectra.spectrogram import Spectrogram
 
 _PICKERS: dict[str, Picker] = {
     "learned": LearnedPicker(),
@@ -76,23 +75,38 @@ class NoteFinder:
     def is_ready(self, evidence: Evidence, labels: Sequence[Label]) -> bool:
         """Whether `find` would return at once."""
         picker = self._picker(self.settings.picker)
-        return _is_blank(evidence) or not isinstance(picker, LearnedPicker) or picker.is_ready(evidence, labels)
+        return (
+            is_blank(evidence.spectrogram) or not isinstance(picker, LearnedPicker) or picker.is_ready(evidence, labels)
+        )
 
-    def needs_audio(self, transform: Transform) -> bool:
-        """Whether the picker wants another spectrogram than one on this transform."""
-        return isinstance(self._picker(self.settings.picker), LearnedPicker) and transform.tuned(CONCERT_A) != TRANSFORM
+    @property
+    def listens(self) -> bool:
+        """Whether the picker asks the networks, which hear more with the recording than with the spectrogram alone."""
+        return isinstance(self._picker(self.settings.picker), LearnedPicker)
 
     def find(self, evidence: Evidence, labels: Sequence[Label], *, draft: bool = False) -> Picked:
         """The notes under these labels. A draft takes a quick picker in place of a slow one."""
-        if _is_blank(evidence):
-            return Picked([], [])
         name = "attack" if draft and not self.is_ready(evidence, labels) else self.settings.picker
-        pitched = self._picker(name).pick(evidence, labels, self.settings.sensitivity)
-        hits = self._picker("hits").pick(evidence, labels, self.settings.sensitivity)
-        notes = self._allowed(without_overlaps(self._allowed(pitched.notes)))
+        found = self._pick(name, evidence, labels, self.settings.sensitivity)
+        notes = self._allowed(without_overlaps(self._allowed(found.notes)))
         if self.settings.melody:
-            notes = self._allowed(one_at_a_time(notes))
-        return Picked(sorted(notes + without_overlaps(hits.notes)), self._allowed(pitched.faint) + hits.faint)
+            line = self._allowed(one_at_a_time(note for note in notes if not note.drum))
+            notes = sorted(line + [note for note in notes if note.drum])
+        return Picked(notes, self._allowed(found.faint))
+
+    def candidates(self, evidence: Evidence, labels: Sequence[Label]) -> list[Note]:
+        """Everything that any sensitivity would find. Under a picker that gives no confidences, just the notes."""
+        found = self._pick(self.settings.picker, evidence, labels, 100 if self.listens else self.settings.sensitivity)
+        return found.notes + found.faint
+
+    def _pick(self, name: str, evidence: Evidence, labels: Sequence[Label], sensitivity: float) -> Picked:
+        if is_blank(evidence.spectrogram):
+            return Picked([], [])
+        picker = self._picker(name)
+        found = picker.pick(evidence, labels, sensitivity)
+        unheard = picker.unheard(evidence, labels) if isinstance(picker, LearnedPicker) else labels
+        hits = self._picker("hits").pick(evidence, unheard, sensitivity)
+        return Picked(found.notes + hits.notes, found.faint + hits.faint)
 
     def _picker(self, name: str) -> Picker:
         if name == "default":
@@ -102,9 +116,12 @@ class NoteFinder:
     def _allowed(self, notes: list[Note]) -> list[Note]:
         lowest, highest = self.settings.lowest, self.settings.highest
         shortest = max(self.settings.min_length / 1000, SHORTEST_NOTE)
-        return [note for note in notes if lowest <= note.pitch <= highest and note.offset - note.onset >= shortest]
+        return [
+            note
+            for note in notes
+            if note.drum or (lowest <= note.pitch <= highest and note.offset - note.onset >= shortest)
+        ]
 
 
-def _is_blank(evidence: Evidence) -> bool:
-    start, end = evidence.spectrogram.region
-    return evidence.spectrogram.silent or end - start < SHORTEST_RECORDING
+def is_blank(spectrogram: Spectrogram) -> bool:
+    return spectrogram.silent or spectrogram.region.end - spectrogram.region.start < SHORTEST_RECORDING

@@ -1,25 +1,25 @@
-"""Which instrument plays each note: timbre, range, one note at a time, and the continuity of a part."""
+"""Which instrument plays each note: by timbre where that is clear, and by the order of the parts where it is not."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 import numpy as np
 
-from amtstudio.atoms.labels import Label
 from amtstudio.core.arrays import Floats, Ints
 from amtstudio.core.parallel import checkpoint
-from amtstudio.notes.evidence import Evidence, Lane
-from amtstudio.notes.learned.picker import LearnedPicker, carried
-from amtstudio.notes.pickers.base import Candidates, confidence_threshold
+from amtstudio.networks.vocabulary import TIMBRES
+from amtstudio.notes.proposals import SURE, Table, ends_before, joined, sure_of
 
 _BEAM = 24
-# Seconds over which a part's usual pitch is averaged, and after which its last note is forgotten.
-_MEMORY = 4.0
+_MEMORY = 4.0  # seconds after which a part's last note is forgotten
+_CANNOT = 1e3  # the cost of a note outside a part's range
 
 
 class Part(NamedTuple):
     name: str
+    timbres: tuple[str, ...] = ()  # which of the network's it may be heard as; none if it is not known
     centre: float | None = None  # the middle of the instrument's range, if it is known
     width: float = 12.0  # semitones from the centre to where it seldom plays
     polyphonic: bool | None = None  # None if it is not known
@@ -29,90 +29,96 @@ class Part(NamedTuple):
 class PartCosts:
     """Each is in nats for a note of half a second."""
 
-    timbre: float = 1.0
+    timbre: float = 1.0  # for each nat of the network's doubt
+    atoms: float = 0.5  # likewise, of the sources' shares of the activations
+    likeness: float = 1.0  # for a note's distance from the usual timbre of a part in this recording
     register: float = 0.5
     overlap: float = 16.0  # for a second of two notes at once, on an instrument that plays one
     leap: float = 0.15  # a semitone
     apart: float = 3.0  # semitones between two parts' usual pitches, beyond which they seldom cross
-    crossing: float = 0.4  # a semitone beyond another part, on its side
+    crossing: float = 0.4  # a semitone beyond another part, on its side, where timbre says nothing
+    unclear: float = 0.3  # the share of the timbre's costs that counts even then
+    clear: tuple[float, float] = (0.6, 0.9)  # see `_clarity`
+    unison: float = 5.0  # semitones that a part may move into a unison and out of it, together
 
 
-@dataclass(frozen=True)
-class PartPicker(LearnedPicker):
-    """The learned picker, with each whole note given to one source."""
-
-    parts: tuple[Part, ...] = ()
-    costs: PartCosts = PartCosts()
-
-    def attribute(
-        self, evidence: Evidence, found: dict[tuple[int, ...], Candidates], labels: Sequence[Label]
-    ) -> list[tuple[Lane, Candidates]]:
-        owners = evidence.remember((self, "owners", tuple(found)), lambda: self._owners(evidence, found))
-        lanes = []
-        for atoms, candidates in found.items():
-            for atom in atoms:
-                if (pitch := labels[atom].note) is not None:
-                    mine = Candidates._make(column[owners[atoms] == atom] for column in candidates)
-                    lanes.append((Lane(pitch, labels[atom].track_name, False, (atom,)), mine))
-        return lanes
-
-    def _owners(self, evidence: Evidence, found: dict[tuple[int, ...], Candidates]) -> dict[tuple[int, ...], Ints]:
-        """The atom that each candidate belongs to."""
-        if not found:
-            return {}
-        names, period = [part.name for part in self.parts], evidence.spectrogram.transform.frame_period
-        tables, atom_tables = [], []
-        for atoms, candidates in found.items():
-            shares, atom_of = np.zeros((len(candidates.onsets), len(names))), np.full(len(names), atoms[0])
-            # A candidate ends where the next likely one of its key begins.
-            likely = np.append(candidates.onsets[candidates.confidences >= confidence_threshold(50)], np.inf)
-            ends = np.minimum(candidates.offsets, likely[np.searchsorted(likely, candidates.onsets, "right")])
-            for atom in atoms:
-                if (track := evidence.dictionary.labels[atom].track) in names:
-                    atom_of[names.index(track)] = atom
-                    shares[:, names.index(track)] = (
-                        carried(evidence, candidates._replace(offsets=ends), (atom,)) + 1e-12
-                    )
-            pitches = np.full(len(ends), evidence.dictionary.labels[atoms[0]].note or 0)
-            tables.append(
-                np.column_stack([candidates.onsets * period, ends * period, pitches, candidates.confidences, shares])
-            )
-            atom_tables.append(atom_of)
-        table = np.vstack(tables)
-        sure = table[:, 3] >= confidence_threshold(50)
-        chosen = assign_parts(table[:, 0], table[:, 1], table[:, 2], table[:, 4:], sure, self.parts, self.costs)
-        pieces = np.split(chosen, np.cumsum([len(each) for each in tables])[:-1])
-        return {atoms: atom_of[piece] for atoms, atom_of, piece in zip(found, atom_tables, pieces, strict=True)}
-
-
-def assign_parts(
-    onsets: Floats,
-    offsets: Floats,
-    pitches: Floats,
-    shares: Floats,
-    sure: np.ndarray,
-    parts: Sequence[Part],
-    costs: PartCosts,
-) -> Ints:
-    """The part of each note. `shares` is (notes, parts), and zero where a part cannot play the note.
+def in_parts(table: Table, shares: Floats, parts: Sequence[Part], costs: PartCosts = PartCosts()) -> Table:
+    """With each proposal's track set. `shares` is (notes, parts), and zero where a part cannot play the note.
 
     The sure notes are assigned together by a beam search; each of the others goes where it fits best alone.
     """
-    weights = np.sqrt(np.clip(offsets - onsets, 0.05, 1.5) / 0.5)[:, None]
-    alone = -costs.timbre * np.log(shares / (shares.sum(axis=1, keepdims=True) + 1e-30) + 0.05)
-    for index, part in enumerate(parts):
-        if part.centre is not None:
-            alone[:, index] += costs.register * ((pitches - part.centre) / part.width) ** 2
-    alone = np.where(shares > 0, alone * weights, 1e3)
-    chosen = alone.argmin(axis=1)
-    order = np.flatnonzero(sure)[np.lexsort((pitches[sure], onsets[sure]))]
-    if len(order) and len(parts) > 1:
-        notes = np.column_stack([onsets, offsets, pitches])[order]
-        single = _plays_one_note(notes, parts)
-        for _ in range(2):  # the second pass knows which part lies above which
-            usual = _usual_pitches(notes[:, 2], chosen[order], parts)
-            chosen[order] = _beam_search(notes, alone[order], single, usual, costs)
-    return chosen
+    table, sure = table.copy(), np.flatnonzero(table["confidence"] >= SURE)
+    ends = ends_before(table, sure_of(table))
+    weights = np.sqrt(np.clip(ends - table["onset"], 0.05, 1.5) / 0.5)[:, None]
+    odds = np.exp(table["timbre"].astype(float))
+    named = all(part.timbres for part in parts)
+    timbres = [part.timbres for part in parts] if named else _likeliest_timbres(odds[sure], weights[sure], len(parts))
+    heard = np.column_stack([odds[:, [TIMBRES.index(name) for name in each]].sum(axis=1) for each in timbres])
+    sound = costs.timbre * _doubt(heard + 0.01) + named * costs.atoms * _doubt(shares)
+    register = np.column_stack(
+        [0 * ends if each.centre is None else (table["pitch"] - each.centre) / each.width for each in parts]
+    )
+    place = np.where(shares > 0, costs.register * register**2, _CANNOT)
+    chosen = (sound + place).argmin(axis=1)
+    if len(sure) and len(parts) > 1:
+        notes = np.column_stack([table["onset"], ends, table["pitch"]])[sure]
+        single, timbre = _plays_one_note(notes, parts), sound
+        for _ in range(3):  # each pass knows better which part lies above which, and what each sounds like here
+            clarity = np.interp(_clarity(notes, timbre[sure], single), costs.clear, (0, 1))
+            alone = weights * ((costs.unclear + (1 - costs.unclear) * clarity) * timbre + place)
+            usual = _usual_pitches(notes[:, 2], chosen[sure], len(parts))
+            chosen = alone.argmin(axis=1)
+            chosen[sure] = _beam_search(notes, alone[sure], single, usual, costs, 1 - clarity)
+            chosen = _best_naming(chosen, sure, weights * (sound + place))
+            timbre = sound + costs.likeness * _unlikeness(odds, chosen, sure, len(parts))
+        table["track"] = chosen
+        return joined(table, _unisons(sure_of(table), single, costs.unison))
+    table["track"] = chosen
+    return table
+
+
+def _doubt(odds: Floats) -> Floats:
+    return -np.log(odds / (odds.sum(axis=1, keepdims=True) + 1e-30) + 0.02)
+
+
+def _likeliest_timbres(odds: Floats, weights: Floats, count: int) -> list[tuple[str, ...]]:
+    """Those that together explain the notes best, one after another."""
+    chosen, explained = [], np.full((len(odds), 1), 0.01)
+    for _ in range(count):
+        chosen.append(int(np.sum(weights * np.log(np.maximum(explained, odds)), axis=0).argmax()))
+        explained = np.maximum(explained, odds[:, chosen[-1:]])
+    return [(TIMBRES[index],) for index in chosen]
+
+
+def _clarity(notes: Floats, timbre: Floats, single: Floats) -> float:
+    """Notes that sound together are on different parts. This is how often timbre alone says so, from chance to 1."""
+    if not single.all():
+        return 1.0
+    chosen, differ = timbre.argmin(axis=1), []
+    for lag in range(1, len(single) + 1):
+        together = np.minimum(notes[:-lag, 1], notes[lag:, 1]) - notes[lag:, 0] > 0.1
+        differ += (chosen[:-lag] != chosen[lag:])[together].tolist()
+    chance = 1 - 1 / len(single)
+    return float((np.mean(differ) - chance) / (1 - chance)) if differ else 1.0
+
+
+def _unlikeness(odds: Floats, chosen: Ints, sure: Ints, count: int) -> Floats:
+    """(notes, parts): half the squared distance from each part's mean timbre, against the spread within the parts."""
+    roots = np.sqrt(odds)
+    means = np.array(
+        [roots[sure[chosen[sure] == part]].sum(axis=0) / max(1, np.sum(chosen[sure] == part)) for part in range(count)]
+    )
+    spread = np.square(roots[sure] - means[chosen[sure]]).sum(axis=1).mean() + 0.02
+    distances = np.column_stack([np.square(roots - mean).sum(axis=1) for mean in means]) / spread
+    return np.minimum(distances - distances.min(axis=1, keepdims=True), 4)
+
+
+def _best_naming(chosen: Ints, sure: Ints, costs: Floats) -> Ints:
+    """The same lines, under the names that suit them best as wholes."""
+    count = costs.shape[1]
+    totals = np.array([np.minimum(costs[sure[chosen[sure] == line]], 30).sum(axis=0) for line in range(count)])
+    names = np.array(min(permutations(range(count)), key=lambda order: totals[range(count), order].sum()))[chosen]
+    return np.where(costs[np.arange(len(names)), names] < _CANNOT / 10, names, costs.argmin(axis=1))
 
 
 def _plays_one_note(notes: Floats, parts: Sequence[Part]) -> Floats:
@@ -123,16 +129,14 @@ def _plays_one_note(notes: Floats, parts: Sequence[Part]) -> Floats:
     return np.array([not (crowded if part.polyphonic is None else part.polyphonic) for part in parts], float)
 
 
-def _usual_pitches(pitches: Floats, chosen: Ints, parts: Sequence[Part]) -> Floats:
-    played = [
-        pitches[chosen == index].mean() if (chosen == index).any() else pitches.mean() for index in range(len(parts))
-    ]
+def _usual_pitches(pitches: Floats, chosen: Ints, count: int) -> Floats:
     return np.array(
-        [each if part.centre is None else (each + part.centre) / 2 for each, part in zip(played, parts, strict=True)]
+        [pitches[chosen == part].mean() if (chosen == part).any() else pitches.mean() for part in range(count)]
     )
 
 
-def _beam_search(notes: Floats, alone: Floats, single: Floats, usual: Floats, costs: PartCosts) -> Ints:
+def _beam_search(notes: Floats, alone: Floats, single: Floats, usual: Floats, costs: PartCosts, order: float) -> Ints:
+    """`order` is how far the parts are held to lie one above another, from 0 to 1."""
     count = len(usual)
     above = np.tanh((usual[:, None] - usual) / costs.apart)  # how surely the row's part lies above the column's
     totals, last_pitch, last_end = np.zeros(1), usual[None].copy(), np.full((1, count), -np.inf)
@@ -143,10 +147,9 @@ def _beam_search(notes: Floats, alone: Floats, single: Floats, usual: Floats, co
         recent = np.exp(-np.maximum(onset - last_end, 0) / _MEMORY)
         shared = np.clip(np.minimum(last_end, offset) - onset - 0.08, 0, 1)
         crossed = np.maximum(above * (last_pitch[:, None, :] - pitch), 0) * recent[:, None, :]
-        step = alone[index] + costs.crossing * np.minimum(crossed, 8).sum(axis=2)
-        step += single * costs.overlap * shared + (0.3 + 0.7 * single) * costs.leap * recent * np.minimum(
-            np.abs(pitch - last_pitch), 14
-        )
+        step = alone[index] + order * costs.crossing * np.minimum(crossed, 8).sum(axis=2)
+        step += single * costs.overlap * shared
+        step += (0.3 + 0.7 * single) * costs.leap * recent * np.minimum(np.abs(pitch - last_pitch), 14)
         options = (totals[:, None] + step).ravel()
         best = np.argsort(options, kind="stable")[: 2 * _BEAM]
         parent, part = np.divmod(best, count)
@@ -161,3 +164,26 @@ def _beam_search(notes: Floats, alone: Floats, single: Floats, usual: Floats, co
     for index in reversed(range(len(notes))):
         chosen[index], path = steps[index][1][path], steps[index][0][path]
     return chosen
+
+
+def _unisons(sure: Table, single: Floats, reach: float) -> Table:
+    """A part that steps onto another's note, vanishes for just as long, and steps off again was playing it too."""
+    shared = []
+    for part in np.flatnonzero(single):
+        for before, after in pairwise(sure[sure["track"] == part]):
+            start, end = before["offset"], after["onset"]
+            if not 0.2 < end - start < 3:
+                continue
+            near = sure[slice(*np.searchsorted(sure["onset"], (start - 3, end)))]
+            covering = near[
+                (near["track"] != part)
+                & (np.minimum(near["offset"], end) - np.maximum(near["onset"], start) > 0.75 * (end - start))
+            ]
+            steps = np.abs(covering["pitch"] - before["pitch"]) + np.abs(covering["pitch"] - after["pitch"])
+            if len(covering) and steps.min() <= reach:
+                twin = covering[[steps.argmin()]]
+                # It starts with the other player unless that one was there first.
+                twin["onset"] = twin["onset"] if twin["onset"] > start - 0.1 else start
+                twin["offset"], twin["track"], twin["confidence"] = np.minimum(twin["offset"], end), part, SURE + 0.05
+                shared.append(twin)
+    return joined(*shared)

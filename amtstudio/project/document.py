@@ -205,6 +205,15 @@ class Document(Transcript):
         self.commit(name, replace(self.work, edits=edits, score=score), gesture)
 
     @property
+    def checked(self) -> tuple[Region, ...]:
+        return self.work.edits.checked
+
+    def check(self, region: Region, on: bool = True) -> None:
+        """The notes that start in a checked passage become the user's own, and no run or setting changes them."""
+        edits = self.work.edits.checking(region, self.notes) if on else self.work.edits.unchecking(region)
+        self.commit("Mark as checked" if on else "Mark as unchecked", replace(self.work, edits=edits))
+
+    @property
     def tracks(self) -> list[Track]:
         """Those of the passages, then any that only the user's own notes are on."""
         self.detect()

@@ -1,6 +1,7 @@
 """Writing a document out as MIDI, CSV, a score, chord labels or a project."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -120,12 +121,22 @@ def export(
     )
     if any(source is not None and same_file(path, source) for source in opened):
         raise FileError(f"Cannot write {path}: it is the file that was opened.")
+    options = _with_sources_named(document, options)
     document = options.applied(document)
     if chosen.write is not None:
         chosen.write(path, document, options)
     else:
         assert write_pdf is not None
         write_pdf(path, Pages(score_to_export(document, options), options.paper))
+
+
+def _with_sources_named(document: Document, options: ExportOptions) -> ExportOptions:
+    """An unnamed source can be asked for by its number, whichever instrument it was then called after."""
+    if options.tracks is None or document.result is None or document.result.weights is None:
+        return options
+    names = {f"Source {number}": track.name for number, track in enumerate(document.result.tracks, 1)}
+    names |= {track.name: track.name for track in document.tracks}
+    return replace(options, tracks=[names.get(name, name) for name in options.tracks])
 
 
 def idle_options(path: Path, options: ExportOptions) -> dict[str, str]:

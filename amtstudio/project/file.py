@@ -200,6 +200,7 @@ def _encode_work(work: Work) -> dict[str, Any]:
     return {
         "removed": encode_notes(sorted(work.edits.removed)),
         "added": encode_notes(sorted(work.edits.added)),
+        "checked": work.edits.checked,
         "programs": dict(work.programs),
         "grid": work.grid and work.grid.to_json(),
         "score": work.score.to_json(),
@@ -207,7 +208,11 @@ def _encode_work(work: Work) -> dict[str, Any]:
 
 
 def _decode_work(saved: dict[str, Any], passages: tuple[Passage, ...], duration: float) -> Work:
-    edits = Edits(frozenset(decode_notes(saved["removed"])), frozenset(decode_notes(saved["added"])))
+    edits = Edits(
+        frozenset(decode_notes(saved["removed"])),
+        frozenset(decode_notes(saved["added"])),
+        tuple(sorted(map(decode_region, saved["checked"]))),
+    )
     programs = {name: whole(program, 128) for name, program in saved["programs"].items()}
     score = ScoreOptions.from_json(saved.get("score", {}))
     return Work(passages, edits, programs, decode_grid(saved["grid"], duration), score)

@@ -35,9 +35,9 @@ def _from_format_1(old: dict[str, Any], arrays: Arrays) -> tuple[dict[str, Any],
         "settings": settings,
         "region": old["region"],
         "timing": {"on_grid": None, "quantise": None, "strength": 100.0},
-        "results": [] if result is None else [{**result, "atoms": atoms}],
+        "results": [] if result is None else [{**result, "atoms": atoms, "content": None}],
         "passages": passages,
-        "work": {**work, "removed": _with_curves(work["removed"]), "added": _with_curves(work["added"])},
+        "work": {**work, "removed": _with_curves(work["removed"]), "added": _with_curves(work["added"]), "checked": []},
     }
     return new, {f"0/{name}": array for name, array in arrays.items()}
 

@@ -8,6 +8,9 @@ from amtstudio.atoms.labels import Label, Origin
 from amtstudio.core.arrays import Floats
 from amtstudio.core.errors import SettingError
 from amtstudio.methods.base import Snapshot, Start
+from amtstudio.methods.run import evidence_of
+from amtstudio.notes.learned.picker import LearnedPicker
+from amtstudio.notes.proposals import Proposals, joined
 from amtstudio.project.atom_work import AtomWork
 
 _SAMPLE_FRAMES = 2000
@@ -38,7 +41,17 @@ def continuation(result: Snapshot, work: AtomWork) -> Start:
             labels[place] = Label(origin=Origin.SUGGESTED)
     locked = np.array([atom in work.locked and atom not in work.reseeded for atom in kept])
     weights = None if result.weights is None else result.weights.copy()
-    return Start(replace(dictionary, labels=tuple(labels)), activations, locked, weights)
+    return Start(replace(dictionary, labels=tuple(labels)), activations, locked, weights, _surviving(result, work))
+
+
+def _surviving(result: Snapshot, work: AtomWork) -> Proposals | None:
+    """The proposals that do not hang on an atom which is going."""
+    if result.proposals is None:
+        return None
+    gone = work.deleted | work.reseeded
+    labels = [Label() if atom in gone else label for atom, label in enumerate(result.dictionary.labels)]
+    placed = LearnedPicker().placed(evidence_of(result, None), labels)
+    return replace(result.proposals, table=joined(*(table for _, table in placed)))
 
 
 def _unexplained(data: Floats, atoms: Floats, activations: Floats, count: int) -> Floats:

@@ -6,6 +6,7 @@ from amtstudio.atoms.dictionary_file import checked, decode_dictionary, encode_d
 from amtstudio.core.archive import Arrays
 from amtstudio.factorise.loop import Progress, Step
 from amtstudio.methods.base import Snapshot
+from amtstudio.project.saved_proposals import decode_proposals, encode_proposals
 from amtstudio.project.saved_values import checked_label, decode_region, decode_tracks, number
 from amtstudio.spectra.spectrogram import Spectrogram
 
@@ -13,7 +14,8 @@ from amtstudio.spectra.spectrogram import Spectrogram
 def encode_result(result: Snapshot) -> tuple[dict[str, Any], Arrays]:
     manifest, arrays = encode_dictionary(result.dictionary)
     spectrogram = result.spectrogram
-    manifest |= {
+    heard, proposals = encode_proposals(result.proposals)
+    manifest |= heard | {
         "region": spectrogram.region,
         "silent": spectrogram.silent,
         "steps": result.progress.steps,
@@ -23,6 +25,7 @@ def encode_result(result: Snapshot) -> tuple[dict[str, Any], Arrays]:
     return manifest, {
         **arrays,
         **weights,
+        **proposals,
         "activations": result.activations,
         "spectrogram": spectrogram.values,
         "spectrogram_scale": spectrogram.scale,
@@ -50,4 +53,5 @@ def decode_result(saved: dict[str, Any], arrays: Arrays) -> Snapshot:
         Progress(steps, len(steps)),
         tracks,
         weights,
+        decode_proposals(saved, arrays, tracks),
     )

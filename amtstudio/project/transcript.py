@@ -115,6 +115,10 @@ class Transcript:
         if self.work is work and self.history.redo_name is None:
             self.history.rewrite(Allowance(work).fitted)
 
+    def commit_with_controls(self, name: str, work: Work) -> None:
+        """`commit`, for a change of the chosen passage's settings, which the controls then show."""
+        self._with_the_controls_following(lambda: self.commit(name, work))
+
     def undo(self) -> None:
         self._with_the_controls_following(self.history.undo)
 
@@ -131,7 +135,7 @@ class Transcript:
     def remove_passage(self, passage: Passage) -> None:
         """What it covered shows again."""
         work = replace(self.work, passages=tuple(each for each in self.passages if each is not passage))
-        self._with_the_controls_following(lambda: self.commit("Remove the passage", work))
+        self.commit_with_controls("Remove the passage", work)
 
     def replace_result(self, old: Snapshot, new: Passage) -> None:
         """Put another moment of the same run, the one in `new`, wherever `old` is. This is no undo step."""

@@ -33,6 +33,7 @@ class Spectrogram:
     scale: Floats  # (bins,); it differs between bins once the rows are flattened
     region: Region  # frame 0 is centred on its start
     silent: bool = False
+    quick: Floats | None = None  # the same frames through a shorter window, for as long as the networks need them
 
     @property
     def frames(self) -> int:

@@ -6,8 +6,6 @@ import pytest
 from amtstudio.atoms.labels import Label
 from amtstudio.audio.decode import load_audio
 from amtstudio.core.note import Note
-from amtstudio.networks import picker as network
-from amtstudio.networks.picker_features import FeatureSource
 from amtstudio.teaching.lesson import BUILT_IN
 from amtstudio.teaching.scoring import match_notes
 from tests import sounds
@@ -72,8 +70,8 @@ def test_a_low_note_at_the_very_start_is_not_taken_for_hum():
     assert_found([Note(0.0, 2.0, 36), Note(2.2, 3.0, 60)], decay=0)
 
 
-def test_drums_alone_give_almost_no_notes():
-    assert len(sounds.transcribed(load_audio(BUILT_IN / "drums.ogg")).notes) <= 2
+def test_drums_alone_give_no_pitched_notes():
+    assert {note.drum for note in sounds.transcribed(load_audio(BUILT_IN / "drums.ogg")).notes} == {True}
 
 
 def test_onsets_are_finer_than_a_frame():
@@ -94,7 +92,7 @@ def test_louder_notes_get_higher_velocities():
 def test_relabelling_and_muting_atoms_change_the_notes_without_running_the_network(monkeypatch):
     document = sounds.transcribed(sounds.recording(sounds.TRIAD))
     before = document.notes
-    monkeypatch.setattr("amtstudio.notes.learned.picker.run_network", None)
+    monkeypatch.setattr("amtstudio.notes.learned.hearing.hear_notes", None)
     document.relabel(dict.fromkeys(atoms_of(document, 64), Label.pitched(63, "Other")))
     assert document.notes == [note._replace(pitch=63, track="Other") if note.pitch == 64 else note for note in before]
     document.mark_atoms("muted", atoms_of(document, 60), True, "Mute")
@@ -105,7 +103,7 @@ def test_sensitivity_is_a_threshold_on_confidence_with_faint_notes_just_below():
     document = sounds.transcribed(load_audio(BUILT_IN / "fugue.ogg"))
     found, faint = [], []
     for sensitivity in (0, 50, 100):
-        document.settings = document.settings.with_values({"sensitivity": sensitivity})
+        document.set_settings(document.settings.with_values({"sensitivity": sensitivity}))
         found.append({(note.onset, note.pitch) for note in document.notes})
         threshold = 0.95 - 0.009 * sensitivity
         assert all(threshold / 2 - 0.001 <= note.confidence < threshold for note in document.faint_notes)
@@ -113,12 +111,3 @@ def test_sensitivity_is_a_threshold_on_confidence_with_faint_notes_just_below():
         faint += document.faint_notes
     assert found[0] < found[1] <= found[2]
     assert faint
-
-
-def test_the_network_s_chunks_join_without_a_seam(monkeypatch):
-    random = np.random.default_rng(0)
-    source = FeatureSource(*(random.random((rows, 301), np.float32) ** 6 for rows in (233, 88)), own_dictionary=False)
-    whole = network.run_network(source, network.shipped_weights())
-    monkeypatch.setattr(network, "_CHUNK_STEPS", 37)
-    np.testing.assert_allclose(network.run_network(source, network.shipped_weights()), whole, atol=1e-4)
-    assert network.WEIGHTS.stat().st_size < 5 * 2**20

@@ -1,1 +1,1 @@
-"""The learned note picker. `resources/picker` trains it, on synthesised audio alone."""
+"""Notes from the trained networks. `resources/networks` trains them, on synthesised audio alone."""

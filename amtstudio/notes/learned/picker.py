@@ -1,98 +1,114 @@
-"""The learned picker: the network proposes notes, and the atoms that explain each decide what it is."""
+"""The learned picker: the networks propose notes, and the atoms that explain each decide what it is."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from amtstudio.atoms.labels import Label, Origin
 from amtstudio.core.arrays import Floats
-from amtstudio.core.parallel import map_blocks
-from amtstudio.core.pitch import LOWEST_KEY, PIANO_KEYS
-from amtstudio.networks.picker import run_network, shipped_weights
-from amtstudio.networks.picker_features import KEYS, TRANSFORM, FeatureSource
-from amtstudio.notes.evidence import Evidence, Lane
-from amtstudio.notes.learned.decode import Decoder
-from amtstudio.notes.learned.velocity import with_velocities
-from amtstudio.notes.pickers.base import Candidates, Picked, pick_by_confidence
-from amtstudio.spectra.spectrogram import compute_spectrogram
+from amtstudio.core.note import Note, Track
+from amtstudio.notes.blending import blended
+from amtstudio.notes.evidence import Evidence, lanes_of
+from amtstudio.notes.learned.listening import atoms_by_key, hearing_of
+from amtstudio.notes.pickers.attack import AttackPicker
+from amtstudio.notes.pickers.base import FAINT_SHARE, Picked, confidence_threshold
+from amtstudio.notes.proposals import Proposals, Table, notes_from
+from amtstudio.notes.reader import Reader
 
-_HIGHEST_HUM = 54  # above the third harmonic of 60 Hz
-_SHORTEST_HUM, _START_FRAMES = 100, 6  # in frames
+_ANY_TRACK = Track("")  # of proposals that go to whichever atoms have their pitch
+_NOTHING = Label()
+
+Place = tuple[int, str, bool]  # pitch, track, drum
 
 
 @dataclass(frozen=True)
 class LearnedPicker:
-    decoder: Decoder = field(default_factory=Decoder)
+    """It takes the proposals that came with the run. If none did, it asks the note network."""
+
     own_dictionary: bool = False  # whether the atoms were learned from this very instrument
 
     def is_ready(self, evidence: Evidence, labels: Sequence[Label]) -> bool:
-        keys = atoms_by_key(_home_labels(evidence.dictionary.labels, labels))
-        return evidence.recall((self, tuple(keys.items()))) is not None
+        return evidence.proposals is not None or evidence.recall(self._key(evidence, labels)) is not None
 
     def pick(self, evidence: Evidence, labels: Sequence[Label], sensitivity: float) -> Picked:
-        found = self.candidates(evidence, _home_labels(evidence.dictionary.labels, labels))
-        return pick_by_confidence(evidence, self.attribute(evidence, found, labels), sensitivity)
+        threshold = confidence_threshold(sensitivity)
+        notes: list[Note] = []
+        for place, table in self.placed(evidence, labels):
+            notes += notes_from(table[table["confidence"] >= FAINT_SHARE * threshold], *place)
+        picked = Picked([n for n in notes if n.confidence >= threshold], [n for n in notes if n.confidence < threshold])
+        if evidence.proposals is None:
+            return picked
+        further = AttackPicker().pick(evidence, self.unheard(evidence, labels), sensitivity)
+        return Picked(picked.notes + further.notes, picked.faint + further.faint)
 
-    def attribute(
-        self, evidence: Evidence, found: dict[tuple[int, ...], Candidates], labels: Sequence[Label]
-    ) -> list[tuple[Lane, Candidates]]:
-        return [pair for atoms, candidates in found.items() for pair in _by_lane(evidence, atoms, labels, candidates)]
+    def unheard(self, evidence: Evidence, labels: Sequence[Label]) -> Sequence[Label]:
+        """The labels of the atoms that no proposal can speak for, such as one of noise that the user has named."""
+        if evidence.proposals is None:
+            return labels
+        return [
+            _NOTHING if _is_built(own) else label for own, label in zip(evidence.dictionary.labels, labels, strict=True)
+        ]
 
-    def candidates(self, evidence: Evidence, homes: Sequence[Label]) -> dict[tuple[int, ...], Candidates]:
-        """The candidates of each key's atoms, in the frames of the evidence."""
-        keys = atoms_by_key(homes)
+    def placed(self, evidence: Evidence, labels: Sequence[Label]) -> Iterator[tuple[Place, Table]]:
+        """Each proposal goes to the label whose atoms carry most of it. If that is no note, it is dropped."""
+        own = evidence.proposals is not None
+        built = evidence.dictionary.labels
+        homes = [each if _is_built(each) else _NOTHING for each in built] if own else _home_labels(built, labels)
+        proposals = evidence.proposals or evidence.remember(
+            self._key(evidence, labels), lambda: self.propose(evidence, homes)
+        )
+        atoms_of = {(lane.track, lane.pitch, lane.drum): lane.atoms for lane in lanes_of(homes)}
+        atoms_of |= {(_ANY_TRACK.name, pitch, False): atoms for pitch, atoms in atoms_by_key(homes).items()}
+        for (track, pitch, drum), table in proposals.lanes.items():
+            if (atoms := atoms_of.get((track, pitch, drum))) is None:
+                # It was too doubtful to be given atoms, and goes where its neighbours do.
+                beside = [lane for lane in atoms_of if own and lane[0] == track]
+                nearest = min(beside, key=lambda lane: abs(lane[1] - pitch), default=None)
+                label = Label(track=track) if nearest is None else labels[atoms_of[nearest][0]]
+                if own and (nearest is None or label.pitch is not None):
+                    yield (pitch, label.track_name, drum), table
+                continue
+            parts: dict[Place | None, tuple[int, ...]] = {}
+            for atom in atoms:
+                place = _place_of(labels[atom], drums=own)
+                parts[place] = (*parts.get(place, ()), atom)
+            owners = (
+                np.argmax([carried(evidence, table, each) for each in parts.values()], 0) if len(parts) > 1 else None
+            )
+            for index, place in enumerate(parts):
+                if place is not None:
+                    yield place, table if owners is None else table[owners == index]
 
-        def compute() -> dict[tuple[int, ...], Candidates]:
-            spectrogram = _standard_spectrogram(evidence)
-            transform = evidence.spectrogram.transform
-            stretch = TRANSFORM.tuned(transform.tuning).frame_period / transform.frame_period
-            amplitudes = _at_frames(pitch_amplitudes(evidence, homes), stretch, spectrogram.shape[1])
-            source = FeatureSource(spectrogram, amplitudes, own_dictionary=self.own_dictionary)
-            outputs = run_network(source, shipped_weights())
+    def propose(self, evidence: Evidence, homes: Sequence[Label]) -> Proposals:
+        hearing = hearing_of(evidence, homes, own_atoms=self.own_dictionary)
+        table = hearing.timed(hearing.notes)
+        if (reading := evidence.dictionary.reading) is not None:
+            read = Reader(evidence.spectrogram, evidence.activations, homes).candidates(reading)
+            table = blended(table, read, reading.trust)
+            table["track"] = 0
+        return Proposals(table, (_ANY_TRACK,))
 
-            def decode(key: int) -> Candidates:
-                return _without_hum(
-                    self.decoder.candidates(outputs, key - LOWEST_KEY), key, amplitudes[key - LOWEST_KEY]
-                )
-
-            found = map_blocks(decode, keys)
-            return {
-                keys[key]: each._replace(onsets=each.onsets * stretch, offsets=each.offsets * stretch)
-                for key, each in with_velocities(dict(zip(keys, found, strict=True)), spectrogram).items()
-            }
-
-        return evidence.remember((self, tuple(keys.items())), compute)
+    def _key(self, evidence: Evidence, labels: Sequence[Label]) -> tuple[object, ...]:
+        return self, tuple(atoms_by_key(_home_labels(evidence.dictionary.labels, labels)).items())
 
 
-def pitch_amplitudes(evidence: Evidence, labels: Sequence[Label]) -> Floats:
-    """(KEYS, frames): the amplitude of all the atoms of each key, whatever their tracks."""
-    amplitudes = np.zeros((KEYS, evidence.spectrogram.frames), np.float32)
-    for key, atoms in atoms_by_key(labels).items():
-        amplitudes[key - LOWEST_KEY] = evidence.amplitude(atoms)
-    return amplitudes
+def carried(evidence: Evidence, table: Table, atoms: tuple[int, ...]) -> Floats:
+    """The summed amplitude of some atoms over each proposal."""
+    running = np.append(0, np.cumsum(evidence.amplitude(atoms), dtype=float))
+    frames, at = np.arange(len(running)) - 0.5, evidence.spectrogram.frame_at
+    return np.interp(at(table["offset"]), frames, running) - np.interp(at(table["onset"]), frames, running)
 
 
-def atoms_by_key(labels: Sequence[Label]) -> dict[int, tuple[int, ...]]:
-    members: dict[int, tuple[int, ...]] = {}
-    for atom, label in enumerate(labels):
-        if label.note is not None and label.note in PIANO_KEYS:
-            members[label.note] = (*members.get(label.note, ()), atom)
-    return members
+def _is_built(label: Label) -> bool:
+    """Whether the atom was made for the proposals of a pitch or a drum."""
+    return label.pitch is not None and label.origin is Origin.METHOD
 
 
-def _without_hum(candidates: Candidates, key: int, amplitude: Floats) -> Candidates:
-    """A low tone that is there from the first sample to the last, and never changes, is not a note."""
-    if key > _HIGHEST_HUM or len(amplitude) < _SHORTEST_HUM or not np.any(candidates.onsets < _START_FRAMES):
-        return candidates
-    steady = (
-        np.percentile(amplitude[_START_FRAMES:-_START_FRAMES], 5)
-        > 0.5 * amplitude[_START_FRAMES : 4 * _START_FRAMES].mean()
-    )
-    return (
-        Candidates._make(column[candidates.onsets >= _START_FRAMES] for column in candidates) if steady else candidates
-    )
+def _place_of(label: Label, *, drums: bool) -> Place | None:
+    if label.note is not None:
+        return label.note, label.track_name, False
+    return (label.drum, label.track_name, True) if drums and label.drum is not None else None
 
 
 def _home_labels(built: Sequence[Label], current: Sequence[Label]) -> list[Label]:
@@ -105,52 +121,3 @@ def _home_labels(built: Sequence[Label], current: Sequence[Label]) -> list[Label
         own if own.note is not None and (own.origin is Origin.METHOD or label.note is None) else label
         for own, label in zip(built, current, strict=True)
     ]
-
-
-def _standard_spectrogram(evidence: Evidence) -> Floats:
-    """The spectrogram on the transform that the network was trained on."""
-    given = evidence.spectrogram
-    standard = TRANSFORM.tuned(given.transform.tuning)
-    if given.transform == standard and np.ptp(given.scale) == 0:
-        return given.values
-    if evidence.recording is not None:
-        return compute_spectrogram(evidence.recording, standard, given.region).values
-    # Without the audio, the method's own spectrogram is the nearest thing.
-    magnitudes = given.values * (given.scale / given.scale.mean())[:, None]
-    rows = magnitudes[np.rint(given.transform.bin_at(standard.frequencies)).astype(int)]
-    frames = standard.frame_count(given.region.end - given.region.start)
-    stretch = standard.frame_period / given.transform.frame_period
-    return _at_frames(np.sqrt(rows) if given.transform.power else rows, stretch, frames)
-
-
-def _at_frames(rows: Floats, stretch: float, frames: int) -> Floats:
-    if stretch == 1 and frames == rows.shape[1]:
-        return rows
-    wanted, given = np.arange(frames) * stretch, np.arange(rows.shape[1])
-    return np.stack([np.interp(wanted, given, row).astype(np.float32) for row in rows])
-
-
-def _by_lane(
-    evidence: Evidence, atoms: tuple[int, ...], labels: Sequence[Label], candidates: Candidates
-) -> list[tuple[Lane, Candidates]]:
-    """Give each candidate to the label whose atoms carry most of it. If that is not a pitch, it goes."""
-    parts: dict[tuple[int, str] | None, tuple[int, ...]] = {}
-    for atom in atoms:
-        note = labels[atom].note
-        name = None if note is None else (note, labels[atom].track_name)
-        parts[name] = (*parts.get(name, ()), atom)
-    if len(parts) == 1:
-        return [(Lane(*name, False, atoms), candidates) for name in parts if name is not None]
-    owner = np.argmax(list(map(partial(carried, evidence, candidates), parts.values())), axis=0)
-    return [
-        (Lane(*name, False, members), Candidates._make(column[owner == index] for column in candidates))
-        for index, (name, members) in enumerate(parts.items())
-        if name is not None
-    ]
-
-
-def carried(evidence: Evidence, candidates: Candidates, atoms: tuple[int, ...]) -> Floats:
-    """The summed amplitude of some atoms over each candidate."""
-    running = np.append(0, np.cumsum(evidence.amplitude(atoms), dtype=float))
-    frames = np.arange(len(running)) - 0.5
-    return np.interp(candidates.offsets, frames, running) - np.interp(candidates.onsets, frames, running)

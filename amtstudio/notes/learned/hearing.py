@@ -1,0 +1,93 @@
+"""What the networks hear in one recording, as candidate notes. Each part is worked out when first asked for."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from amtstudio.core.arrays import Floats
+from amtstudio.core.parallel import map_blocks
+from amtstudio.core.pitch import LOWEST_KEY
+from amtstudio.networks.drums import hear_drums
+from amtstudio.networks.features import KEYS, TRANSFORM, FeatureSource
+from amtstudio.networks.layout import SLOWING
+from amtstudio.networks.notes import hear_notes
+from amtstudio.networks.weights import shipped_weights
+from amtstudio.notes.learned.curves import heard_curves, measured_curves
+from amtstudio.notes.learned.decode import Decoder, drum_hits, mean_over, steps_of
+from amtstudio.notes.learned.lines import LineDecoder
+from amtstudio.notes.learned.velocity import velocities
+from amtstudio.notes.proposals import SURE, Table, joined
+from amtstudio.spectra.spectrogram import Spectrogram
+
+NOTES = Decoder()
+MELODY = LineDecoder()
+BASS = replace(MELODY, repeat=0.4)
+_TIMBRE_STEPS = 4  # slow steps from a note's start over which its timbre is taken
+
+
+class Hearing:
+    """Tables have their times in frames until `timed`."""
+
+    def __init__(self, standard: Spectrogram, amplitudes: Floats, *, own_atoms: bool) -> None:
+        """`standard` is on the networks' transform, and `amplitudes` are each key's activation in its frames."""
+        assert standard.transform == TRANSFORM.tuned(standard.transform.tuning)
+        self._standard = standard
+        self._source = FeatureSource(standard.values, standard.quick, amplitudes, own_atoms=own_atoms)
+        self.outputs = hear_notes(self._source, shipped_weights("notes"))
+
+    @cached_property
+    def notes(self) -> Table:
+        """Every pitched note, whatever its role."""
+        return self._described(joined(*map_blocks(lambda key: NOTES.candidates(self.outputs, key), range(KEYS))))
+
+    @cached_property
+    def melody(self) -> Table:
+        table = MELODY.candidates(self.outputs.melody, self.outputs.melody_onset, self.outputs.loudness)
+        table["curve"] = heard_curves(table, self.outputs.contour, self._standard.transform.frame_period)
+        return self._described(table)
+
+    @cached_property
+    def bass(self) -> Table:
+        return self.with_curves(
+            self._described(BASS.candidates(self.outputs.bass, self.outputs.onset, self.outputs.loudness))
+        )
+
+    @cached_property
+    def hits(self) -> Table:
+        return drum_hits(hear_drums(self._source, shipped_weights("drums")))
+
+    def roles(self, table: Table) -> tuple[Floats, Floats]:
+        """For each candidate, the probability that it is the melody's, and that it is the bass's."""
+        # A singer passes through the keys on either side.
+        beside = [table[["onset", "offset", "pitch"]].copy() for _ in range(3)]
+        for shift, moved in enumerate(beside, -1):
+            moved["pitch"] = np.clip(table["pitch"] + shift, LOWEST_KEY, LOWEST_KEY + KEYS - 1)
+        return np.sum([mean_over(self.outputs.melody, moved) for moved in beside], axis=0), mean_over(
+            self.outputs.bass, table
+        )
+
+    def with_curves(self, table: Table) -> Table:
+        table, likely = table.copy(), table["confidence"] > SURE / 2
+        table["curve"][likely] = measured_curves(
+            table[likely], self._standard.values, self._standard.transform.frame_period
+        )
+        return table
+
+    def timed(self, table: Table) -> Table:
+        """With times in seconds."""
+        table = table.copy()
+        for end in ("onset", "offset"):
+            table[end] = np.clip(self._standard.time_at(table[end]), *self._standard.region)
+        return table
+
+    def _described(self, table: Table) -> Table:
+        table["velocity"] = velocities(table, self._standard.values)
+        first, last = (steps_of(table[end])[:, None] / SLOWING for end in ("onset", "offset"))
+        steps = (
+            first + 0.25 + np.linspace(0, 1, _TIMBRE_STEPS) * np.clip(last - first - 0.75, 0, _TIMBRE_STEPS)
+        ).astype(int)
+        at = table["pitch"][:, None] - LOWEST_KEY, steps.clip(0, self.outputs.timbre.shape[1] - 1)
+        logits = self.outputs.timbre[at].mean(axis=1, dtype=np.float32)
+        table["timbre"] = logits - np.logaddexp.reduce(logits, axis=1, keepdims=True)
+        return table
