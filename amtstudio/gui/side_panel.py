@@ -11,6 +11,7 @@ class SidePanel(QTabWidget):
         super().__init__()
         self.setDocumentMode(True)
         self.tabBar().setDrawBase(False)
+        self.tabBar().setAccessibleName("Side pages")
         self.currentChanged.connect(self.changed)
 
     @property

@@ -62,7 +62,7 @@ def test_the_first_run_shows_the_atoms_and_the_way_to_the_notes_and_then_the_cho
     plain = stage.roll.plot.grab().toImage()
     phrase.press("Ctrl+G")
     assert (stage.spectrogram.isVisible(), stage.roll.plot.grab().toImage() != plain) == (False, True)
-    phrase.session.select_atoms([3])
+    phrase.press("Ctrl+6")
     assert (window.workspaces.current, window.side.page) == ("Atoms", window.atoms)
     window.close()
     assert make_user().window.workspaces.current == "Notes"
