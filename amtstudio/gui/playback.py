@@ -11,7 +11,6 @@ from amtstudio.atoms.labels import Label
 from amtstudio.audio.click import Clicks
 from amtstudio.audio.mixer import Programme
 from amtstudio.audio.player import NoSoundError, Player
-from amtstudio.audio.stretch import Read
 from amtstudio.audio.synth import note_sound, reference_tone
 from amtstudio.core.arrays import Floats
 from amtstudio.core.note import Note, Region
@@ -19,7 +18,10 @@ from amtstudio.gui.session import Session
 from amtstudio.gui.widgets.banner import Message
 from amtstudio.project.layers import showing
 from amtstudio.project.passage import Passage
-from amtstudio.project.shares import Share, reader_of
+from amtstudio.project.shares import Original, Share
+
+# A longer recording's channels take much disk, and so are decoded only once it is played.
+_EAGER_STEREO_SECONDS = 600.0
 
 
 class Playback(QObject):
@@ -36,7 +38,8 @@ class Playback(QObject):
         self.muted_tracks: frozenset[str] = frozenset()
         self.volumes: dict[str, float] = {}  # of the tracks; 1 leaves one as it is
         self.other_notes: list[Note] | None = None  # played in place of the document's, when comparing
-        self._original: tuple[object, Read | None] = (None, None)
+        self._original: Original | None = None
+        self._decoding = False
         self._no_sound: str | None = None
         self._timer = QTimer(self, interval=30)
         self._timer.timeout.connect(self._tick)
@@ -67,6 +70,7 @@ class Playback(QObject):
             self.player.pause()
         elif self._session.is_open:
             self._attempt(self.player.play)
+            self._decode_channels()
             if self._no_sound is not None:
                 self._session.message.emit(Message(self._no_sound, "warning"))
         self.changed.emit()
@@ -150,37 +154,46 @@ class Playback(QObject):
         balance = 1.0 if document.recording is None else 0.0 if self.solo_atoms else self.balance
         self.player.programme = replace(programme, balance=balance)
 
-    def _audible_atoms(self, passage: Passage) -> tuple[int, ...] | None:
-        """None when all are."""
-        document = self._session.document
+    def _gains(self, passage: Passage) -> tuple[float, ...]:
+        """For each of its atoms."""
+        atoms = range(len(passage.labels))
         if self.solo_atoms:
-            return tuple(sorted(self.solo_atoms)) if passage.result is document.result else ()
+            chosen = self.solo_atoms if passage.result is self._session.document.result else ()
+            return tuple(float(atom in chosen) for atom in atoms)
         # No atoms stand for a track that the user made, so it is somewhere in the whole recording.
         solo = frozenset() if self._solo_without_atoms() else self.solo_tracks
         muted = frozenset() if self.solo_tracks else self.muted_tracks
-        if not (passage.atoms.muted or solo or muted):
-            return None
 
-        def audible(label: Label) -> bool:
-            track = label.track_name if label.pitch is not None or label.track else None
-            return track in solo if solo else track not in muted
+        def gain(label: Label) -> float:
+            track = label.track_name if label.pitch is not None or label.track else ""
+            return self.volumes.get(track, 1.0) * (track in solo if solo else track not in muted)
 
-        return tuple(
-            atom for atom, label in enumerate(passage.labels) if atom not in passage.atoms.muted and audible(label)
-        )
+        return tuple(0.0 if atom in passage.atoms.muted else gain(passage.labels[atom]) for atom in atoms)
 
     def _solo_without_atoms(self) -> bool:
         passages = self._session.document.passages
         labels = (label for passage in passages for label in passage.labels if label.pitch is not None)
         return bool(self.solo_tracks and self.solo_tracks - {label.track_name for label in labels})
 
-    def _read_original(self) -> Read | None:
+    def _read_original(self) -> Original | None:
         document = self._session.document
+        if document.recording is None:
+            self._original = None
+            return None
+        if self._original is None or self._original.recording is not document.recording:
+            self._original, self._decoding = Original(document.recording), False
         shares = [
-            Share(region, passage.result, atoms)
-            for region, passage in showing(document.passages)
-            if passage.result is not None and (atoms := self._audible_atoms(passage)) is not None
+            Share(part, each.result, self._gains(each)) for part, each in showing(document.passages) if each.result
         ]
-        if self._original[0] != (key := (document.recording, shares)):
-            self._original = key, None if document.recording is None else reader_of(document.recording, shares)
-        return self._original[1]
+        self._original.set_shares([share for share in shares if set(share.gains) != {1}])
+        if document.passages and not self._session.running and document.source.duration < _EAGER_STEREO_SECONDS:
+            self._decode_channels()
+        return self._original
+
+    def _decode_channels(self) -> None:
+        def failed(error: Exception) -> None:
+            self._session.status.emit(f"Playing in mono. {error}")
+
+        if self._original is not None and self._original.recording.channel_count > 1 and not self._decoding:
+            self._decoding = True
+            self._session.tasks.start("channels", self._original.decode_channels, lambda _: None, failed=failed)

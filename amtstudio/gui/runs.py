@@ -16,6 +16,7 @@ from amtstudio.methods.base import Snapshot
 from amtstudio.methods.run import TooLongError, check_memory, evidence_of, run
 from amtstudio.methods.settings import Settings
 from amtstudio.project.background import Runner
+from amtstudio.project.corrections import begin_teaching
 from amtstudio.project.layers import same_region
 from amtstudio.project.passage import Passage
 
@@ -129,6 +130,17 @@ class Runs(QObject):
                 self._session.select_atoms(())
                 assert document.passage is not None
                 self._launch(partial(method.factorise, document.result.spectrogram, start), document.passage, False)
+
+    def teach(self) -> None:
+        self.starting.emit()
+        self.show_iteration(None)
+        with self._session.changing() as document:
+            if self.runner is None:
+                begin = begin_teaching(document)
+                self.abandon()
+                self._session.select_atoms(())
+                assert document.passage is not None
+                self._launch(begin, document.passage, False)
 
     def toggle_pause(self) -> None:
         if self.runner is not None:

@@ -20,9 +20,11 @@ from amtstudio.gui.editing.mouse import RollMouse
 from amtstudio.gui.key_routing import KeyRouting
 from amtstudio.gui.shell import Shell
 from amtstudio.gui.sidebar.beats import BeatSettings
+from amtstudio.gui.sidebar.content import ContentChoice
 from amtstudio.gui.sidebar.export import ExportChoices
 from amtstudio.gui.sidebar.scope import SettingsScope
 from amtstudio.gui.sidebar.settings import MethodSettings, NoteSettingsForm
+from amtstudio.gui.sidebar.teach import TeachPanel
 from amtstudio.gui.sidebar.tracks import TrackList
 from amtstudio.gui.teaching.compare import REFERENCE_SUFFIXES, ComparePage
 from amtstudio.gui.teaching.explain import ExplainPage
@@ -44,9 +46,13 @@ class MainWindow(Shell):
         self.export_choices = ExportChoices(session, playback, self.preferences)
         self.beats = BeatSettings(session, playback, self.export_choices.on_grid)
         self.tracks = TrackList(session, playback, theme)
+        self.content = ContentChoice(session, self.runs)
         self.scope = SettingsScope(session, self.runs, self.preferences)
-        self.settings_column.pin(QWidget(), self.tracks)
+        self.settings_column.pin(self.content, self.tracks)
         self.settings_column.add(self.scope)
+        self.dictionaries = DictionaryCommands(self, session)
+        self.teach = TeachPanel(self, self.stage.roll, self.runs, self.dictionaries.save)
+        self.add_section("Teach", self.teach, expanded=(NOTES,))
         self.add_section("Notes", self.note_settings)
         self.add_section("Method", self.method_settings, self.method_settings.reset, expanded=(ATOMS,))
         self.add_section("Beats", self.beats)
@@ -66,7 +72,6 @@ class MainWindow(Shell):
         self.roll_mouse = RollMouse(stage.roll, self.editing, self.beats)
         self.exports = ExportCommands(self, session, runs, theme, stage, self.export_choices)
         self.autosave = Autosave(session, self.files, self.recovery_banner)
-        self.dictionaries = DictionaryCommands(self, session)
         self.copy_command = copy_as_command(self, session)
         self.atoms = AtomsPage(stage, runs, side, self.running.go_on)
         self.explain = ExplainPage(stage, runs)
@@ -86,6 +91,7 @@ class MainWindow(Shell):
             panel.reading.connect(self.status.reading.setText)
         self.compare.sweep.panel.reading.connect(self.status.reading.setText)
         side.changed.connect(lambda: stage.widen_dictionary(side.page is self.atoms))
+        self.teach.check.triggered.connect(lambda: self.sections["Teach"].expand())
         self.files.opened.connect(stage.focus_on_the_music)
         runs.started.connect(self._show_atoms_in_lessons)
         runs.starting.connect(self._leave_text_box)
@@ -124,7 +130,7 @@ class MainWindow(Shell):
             "&Run": [
                 running.transcribe, running.pause, running.step, running.stop, running.go_on, None,
                 self.copy_command, None,
-                *self.passages.menu_entries,
+                self.teach.check, self.teach.teach, None, *self.passages.menu_entries,
             ],
             "&Play": [
                 transport.play, transport.loop, None, transport.rewind, transport.back, transport.forward, None,

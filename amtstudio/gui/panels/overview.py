@@ -6,6 +6,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter
 
 from amtstudio.audio.recording import Recording
 from amtstudio.core.arrays import Floats
+from amtstudio.core.note import Region
 from amtstudio.gui.panels.axes import NamedAxis, Span, clock
 from amtstudio.gui.panels.layers import Frame, draw_rectangles
 from amtstudio.gui.panels.plot import Drag, Pointer
@@ -78,8 +79,11 @@ class OverviewPanel(TimePanel):
         self._wave.redraw()
 
     def _jump(self, at: Pointer) -> None:
+        frame = self.plot.frame
         if (passage := self._tag_at(at)) is not None:
             self.session.choose_passage(passage)
+        elif checked := [r for r in self.session.document.checked if self._checked_tag(frame, r).contains(at.pixel)]:
+            self.session.set_region(checked[0])
         else:
             self.seek_to(at)
         self.view.time.reveal(at.x, 0.1)
@@ -94,12 +98,23 @@ class OverviewPanel(TimePanel):
             if passage in own
         ]
 
+    def _checked_tag(self, frame: Frame, region: Region) -> QRectF:
+        """A strip along the bottom."""
+        left, height = frame.x(region.start), QFontMetrics(self.theme.small_font()).height()
+        return QRectF(left, frame.height - height, max(frame.x(region.end) - left, _NARROWEST_TAG), height)
+
     def _tag_at(self, at: Pointer) -> Passage | None:
         return next((passage for box, passage in reversed(self._tags(self.plot.frame)) if box.contains(at.pixel)), None)
 
     def _draw_tags(self, painter: QPainter, frame: Frame) -> None:
         painter.setFont(self.theme.small_font())
         painter.setPen(QColor(self.theme.colours.window))
+        height = painter.fontMetrics().height()
+        for region in self.session.document.checked:
+            box = self._checked_tag(frame, region)
+            painter.fillRect(box, QColor(self.theme.colours.good))
+            if box.width() > painter.fontMetrics().horizontalAdvance("Checked") + height:
+                painter.drawText(box.adjusted(4, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, "Checked")
         for box, passage in self._tags(frame):
             painter.fillRect(box, QColor(self.theme.colours.highlight))
             room = box.adjusted(4, 0, -2, 0)

@@ -6,6 +6,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
+from amtstudio.core.note import Region
 from amtstudio.gui.panels.axes import Span, TimeAxis
 from amtstudio.gui.panels.layers import Frame
 from amtstudio.gui.panels.plot import Drag, Panel, Plot, Pointer
@@ -14,9 +15,11 @@ from amtstudio.gui.theme import translucent
 from amtstudio.project.layers import showing
 from amtstudio.project.passage import Passage
 
+_CHECKED_PIXELS = 3
+
 
 class TimePanel(Panel):
-    """It shows the playhead, and dims what lies outside the region."""
+    """It shows the playhead and the checked passages, and dims what lies outside the region."""
 
     def __init__(
         self,
@@ -39,6 +42,8 @@ class TimePanel(Panel):
         view.playback.moved.connect(self._move_playhead)
         for signal in (self.session.region_changed, self.session.passages_changed):
             signal.connect(self._region_layer.redraw)
+        self._checked: tuple[Region, ...] = ()
+        self.session.changed.connect(self._follow_checked)
         self.theme.changed.connect(self._colour_playhead)
         self._colour_playhead()
 
@@ -70,6 +75,12 @@ class TimePanel(Panel):
                 yield passage
                 painter.restore()
 
+    def _follow_checked(self) -> None:
+        if self._checked != self.session.document.checked:
+            self._checked = self.session.document.checked
+            for layer in self.plot.layers:
+                layer.redraw()
+
     def _move_playhead(self, position: float) -> None:
         self.playhead.setValue(position)
 
@@ -77,6 +88,10 @@ class TimePanel(Panel):
         self.playhead.setPen(self.theme.pen(self.theme.colours.text))
 
     def _draw_region(self, painter: QPainter, frame: Frame) -> None:
+        for band in (frame.band(*region) for region in self.session.document.checked):
+            painter.fillRect(band, translucent(self.theme.colours.good, 0.08))
+            band.setTop(frame.height - _CHECKED_PIXELS)
+            painter.fillRect(band, translucent(self.theme.colours.good, 1))
         painter.setPen(self.theme.pen(translucent(self.theme.colours.highlight, 0.7), dashed=True))
         for passage in self.session.document.own_passages:
             painter.drawRect(frame.band(*passage.region))
