@@ -30,6 +30,7 @@ class Programme:
     speed: float = 1.0
     loop: Region | None = None
     clicks: Clicks | None = None
+    gains: Mapping[str, float] = field(default_factory=dict)  # of each track's notes; 1 if it is not named
 
 
 class Mixer:
@@ -76,6 +77,7 @@ class Mixer:
             self._synthesiser = Synthesiser(
                 programme.notes, self._rate, programme.programs, tuning=programme.tuning, speed=programme.speed
             )
+        self._synthesiser.gains = programme.gains
 
     def _piece(self, count: int, left: int) -> Floats:
         programme, fresh = self._programme, self._chunks is None

@@ -34,6 +34,7 @@ class Synthesiser:
         self._notes, self._rate, self._tuning, self._speed = notes, rate, tuning, speed
         self._onsets = np.array([note.onset for note in notes]) / speed
         self._offsets = np.array([note.offset for note in notes]) / speed
+        self.gains: Mapping[str, float] = {}  # of the tracks; they may change between renders
         # A drum rings for as long as it does, whatever its note's length.
         rings = np.array([drum_of(note.pitch).seconds if note.drum else 0.0 for note in notes])
         self._ends = np.where(rings > 0, self._onsets + rings, self._offsets + _TAIL)
@@ -47,11 +48,13 @@ class Synthesiser:
             for index in np.flatnonzero((self._onsets < end) & (self._ends > start)).tolist():
                 since = first + part.start - round(self._onsets[index] * self._rate)
                 piece, note = sound[part][max(0, -since) :], self._notes[index]
+                gain = np.float32(self.gains.get(note.track, 1.0))
                 if note.drum:
                     hit = drum_sound(note.pitch, self._rate)[max(since, 0) :][: len(piece)]
-                    piece[: len(hit)] += hit * np.float32(2 * LOUDNESS * (note.velocity / 110) ** 1.5)
+                    piece[: len(hit)] += gain * hit * np.float32(2 * LOUDNESS * (note.velocity / 110) ** 1.5)
                 elif len(piece):
-                    piece += self._tone(note, max(since, 0), len(piece), self._offsets[index] - self._onsets[index])
+                    held = self._offsets[index] - self._onsets[index]
+                    piece += gain * self._tone(note, max(since, 0), len(piece), held)
         return np.tanh(sound)
 
     def _tone(self, note: Note, first: int, count: int, held: float) -> Floats:

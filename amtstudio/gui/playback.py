@@ -149,6 +149,7 @@ class Playback(QObject):
             self.speed,
             (document.region or Region(0.0, document.source.duration)) if self.looping else None,
             clicks=self.clicks,
+            gains=self.volumes,
         )
         # A solo atom is heard as its share of the recording alone; with no recording, only the notes can be.
         balance = 1.0 if document.recording is None else 0.0 if self.solo_atoms else self.balance

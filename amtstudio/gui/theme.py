@@ -74,6 +74,7 @@ QLineEdit[quiet="true"]:hover, QComboBox[quiet="true"]:hover {{ border-color: {c
 QLineEdit[quiet="true"]:focus, QComboBox[quiet="true"]:focus {{ border-color: {c.highlight}; }}
 QLabel[muted="true"] {{ color: {c.muted}; }}
 QLabel[heading="true"] {{ font-weight: bold; }}
+QFrame[rule="true"] {{ background: {c.border}; min-height: 1px; max-height: 1px; }}
 QFrame[card="info"] {{ background: {c.field}; border-left: 4px solid {c.accent}; }}
 QFrame[card="warning"] {{ background: {c.field}; border-left: 4px solid {c.highlight}; }}
 QFrame[card="error"] {{ background: {c.field}; border-left: 4px solid {c.bad}; }}

@@ -199,14 +199,15 @@ class MainWindow(Shell):
             (self.files.open,),
             (running.pause, running.step, running.stop),
             tuple(self.viewing.pages.values()),
-            (self.exports.midi,),
+            workspaces := tuple(self.workspaces.commands.values()),
             (running.transcribe,),
-            tuple(self.workspaces.commands.values()),
+            (self.exports.midi,),
         ):
             widgets = [self.tool_bar.widgetForAction(each) for each in self.tool_bar.actions() if each.isVisible()]
             if sum(max(each.sizeHint().width(), 0) + 2 for each in widgets) + 30 > self.width():
+                style = styles.ToolButtonTextOnly if group is workspaces else styles.ToolButtonIconOnly
                 for command in group:
-                    self.buttons[command].setToolButtonStyle(styles.ToolButtonIconOnly)
+                    self.buttons[command].setToolButtonStyle(style)
 
     def _mark_next_step(self) -> None:
         """The button that is probably wanted next stands out."""

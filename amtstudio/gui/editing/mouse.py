@@ -46,7 +46,7 @@ class RollMouse(QObject):
         return at.pixel.x() >= 0 and at.pixel.y() <= self._roll.plot.frame.height
 
     def _note_at(self, at: Pointer) -> Note | None:
-        return self._roll.notes.at(self._roll.plot.frame, at.x, at.y) if self._is_on_the_rows(at) else None
+        return self._roll.note_at(at) if self._is_on_the_rows(at) else None
 
     def _faint_at(self, at: Pointer) -> Note | None:
         shown = self._view.show_faint and not self._roll.comparing

@@ -40,7 +40,7 @@ class KeyboardAxis(PitchAxis):
             if is_black_key(key):
                 painter.fillRect(
                     QRectF(right - _KEY_PIXELS, frame.y(key + 0.5), 0.62 * _KEY_PIXELS, frame.row_height),
-                    QColor("#20242b"),
+                    QColor("#08090c"),
                 )
             if is_black_key(key) or key % 12 in (0, 5):
                 line = frame.y(key if is_black_key(key) else key - 0.5)

@@ -52,13 +52,16 @@ class NoteArrays:
         level = np.abs(self.rows - (bottom + top) / 2) <= (top - bottom + heights) / 2
         return (self._ends(frame) >= left) & (self.onsets <= right) & level
 
-    def at(self, frame: Frame, x: float, y: float) -> Note | None:
-        """The note at a point, or failing that one within a few pixels."""
+    def around(self, frame: Frame, x: float, y: float) -> list[Note]:
+        """The notes at a point, or failing that the nearest within a few pixels."""
         for reach in range(_REACH_PIXELS + 1):
             across, up = reach * frame.x_per_pixel, reach / frame.row_height
             if len(found := np.flatnonzero(self.within(frame, (x - across, x + across, y - up, y + up)))):
-                return self.notes[found[-1]]
-        return None
+                return [self.notes[index] for index in found]
+        return []
+
+    def at(self, frame: Frame, x: float, y: float) -> Note | None:
+        return max(self.around(frame, x, y), default=None)
 
     def draw(
         self, painter: QPainter, frame: Frame, fill: QColor | None, pen: QPen | None = None, chosen: Bools | None = None
@@ -73,7 +76,7 @@ class NoteArrays:
         shades = np.clip(self.velocities[shown] * _VELOCITY_SHADES // 112, 0, _VELOCITY_SHADES - 1)
         painter.setPen(Qt.PenStyle.NoPen)
         for shade in np.unique(shades).tolist():
-            painter.setBrush(_mixed(background, colour, 0.5 + 0.5 * shade / (_VELOCITY_SHADES - 1)))
+            painter.setBrush(mixed(background, colour, 0.5 + 0.5 * shade / (_VELOCITY_SHADES - 1)))
             draw_rectangles(painter, *self._rectangles(frame, shown[shades == shade]))
 
     def draw_curves(self, painter: QPainter, frame: Frame, pen: QPen, chosen: Bools | None = None) -> None:
@@ -135,7 +138,7 @@ class NoteArrays:
         return tuple(table.T)
 
 
-def _mixed(first: QColor, second: QColor, share: float) -> QColor:
+def mixed(first: QColor, second: QColor, share: float) -> QColor:
     channels = ((first.red(), second.red()), (first.green(), second.green()), (first.blue(), second.blue()))
     red, green, blue = (round(low + share * (high - low)) for low, high in channels)
     return QColor(red, green, blue)

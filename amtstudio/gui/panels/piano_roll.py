@@ -9,14 +9,14 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from amtstudio.core.arrays import Bools
-from amtstudio.core.note import DRUM_NAMES, HI_HAT, KICK, SNARE, Note, Region
+from amtstudio.core.note import DEFAULT_TRACK, DRUM_NAMES, HI_HAT, KICK, MELODY_TRACK, SNARE, Note, Region
 from amtstudio.core.pitch import is_black_key, note_name
 from amtstudio.gui.key_watch import KeyWatch
 from amtstudio.gui.panels.axes import clock
 from amtstudio.gui.panels.bar_lines import draw_bars_and_beats
 from amtstudio.gui.panels.keyboard_axis import KeyboardAxis
 from amtstudio.gui.panels.layers import Frame, draw_picture, draw_rectangles
-from amtstudio.gui.panels.note_drawing import NoteArrays
+from amtstudio.gui.panels.note_drawing import NoteArrays, mixed
 from amtstudio.gui.panels.pictures import SpectrogramPicture
 from amtstudio.gui.panels.plot import Pointer
 from amtstudio.gui.panels.roll_rows import RollRows
@@ -29,8 +29,10 @@ from amtstudio.gui.wording import counted
 from amtstudio.notation.scales import outside_key
 from amtstudio.project.layers import showing
 
+_MARKED_ROW_PIXELS = 5
 _CLOSE_UP_SECONDS = 4.0
-_SPECTROGRAM_OPACITY = 0.7
+_SPECTROGRAM_OPACITY = 0.45
+_ACCOMPANIMENT_STRENGTH = 0.6  # of its colour, while there is a melody to stand out from it
 
 
 class Overlay(NamedTuple):
@@ -95,6 +97,15 @@ class PianoRollPanel(TimePanel):
         """The pitch or the drum of a row, and whether it is a drum."""
         return (self.lanes.at(y), True) if y < self.lanes.top else (min(max(round(y), 0), 127), False)
 
+    def note_at(self, at: Pointer) -> Note | None:
+        """Of notes that lie over each other, the one in front."""
+        depths, selected = (
+            {name: depth for depth, name in enumerate(self._track_colours())},
+            self.session.selected_notes,
+        )
+        found = self.notes.around(self.plot.frame, at.x, at.y)
+        return max(found, key=lambda note: (note in selected, depths.get(note.track, 0), note), default=None)
+
     def reveal(self, note: Note) -> None:
         self.view.time.reveal(note.onset, 0.3)
         if not note.drum:
@@ -107,7 +118,7 @@ class PianoRollPanel(TimePanel):
             self.rows.zoom_to(note.pitch)
 
     def describe(self, at: Pointer) -> str:
-        note = self.notes.at(self.plot.frame, at.x, at.y) or self.faint.at(self.plot.frame, at.x, at.y)
+        note = self.note_at(at) or self.faint.at(self.plot.frame, at.x, at.y)
         pitch, drum = (note.pitch, note.drum) if note else self.lane_at(at.y)
         name = DRUM_NAMES.get(pitch, "Drum") if drum else note_name(pitch)
         if note is None:
@@ -214,12 +225,12 @@ class PianoRollPanel(TimePanel):
             audible |= own & self.view.playback.is_audible(name)
             notes.draw(painter, frame, translucent(colour.name(), 0.15), theme.pen(colour, dashed=True), own & draft)
             if self.view.over_spectrogram:  # which shows through
-                notes.draw(painter, frame, translucent(colour.name(), 0.4), theme.pen(colour), own & ~draft)
+                notes.draw(painter, frame, translucent(colour.name(), 0.7), theme.pen(colour), own & ~draft)
             else:
                 notes.draw_shaded(painter, frame, colour, QColor(colours.plot), own & ~draft)
         notes.draw_beyond(painter, frame, by_track)
         notes.draw_curves(painter, frame, theme.pen(translucent(colours.text, 0.85)), audible & ~draft)
-        if self.view.mark_outside_key:
+        if self.view.mark_outside_key and frame.row_height >= _MARKED_ROW_PIXELS:
             marked = self.outside_key & audible & ~draft
             notes.draw_marks(painter, frame, QColor(colours.bad), theme.pen(colours.plot), marked)
 
@@ -231,7 +242,12 @@ class PianoRollPanel(TimePanel):
             for index, track in enumerate(self.session.document.tracks)
         ]
         colours.reverse()
-        return dict(sorted(colours, key=lambda pair: audible(pair[0])))
+        result = dict(sorted(colours, key=lambda pair: audible(pair[0])))
+        if {MELODY_TRACK, DEFAULT_TRACK} <= set(filter(audible, self.notes.track_names)) & set(result):
+            result[DEFAULT_TRACK] = mixed(
+                QColor(self.theme.colours.plot), result[DEFAULT_TRACK], _ACCOMPANIMENT_STRENGTH
+            )
+        return result
 
     def _draw_selection(self, painter: QPainter, frame: Frame) -> None:
         colours, labels, notes = self.theme.colours, self.session.document.labels, self.notes

@@ -1,7 +1,7 @@
 """The side bar: what the recording is and its tracks, which stay in sight, over sections that scroll."""
 
 from PySide6.QtCore import QEvent, QObject
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
 from amtstudio.gui.preferences import Preferences
 from amtstudio.gui.theme import Theme
@@ -32,6 +32,9 @@ class SideBar(QWidget):
         self.sections["Tracks"] = Section(self._theme, "Tracks", self._tracks, expanded=False)
         self._pinned.addWidget(content)
         self._pinned.addWidget(self.sections["Tracks"])
+        rule = QFrame()
+        rule.setProperty("rule", True)
+        self._pinned.addWidget(rule)
         tracks.installEventFilter(self)
 
     def add(self, widget: QWidget) -> None:
