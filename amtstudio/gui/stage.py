@@ -83,6 +83,10 @@ class Stage(QWidget):
         self._score.setLayout(column(page))
         self._score.setFocusProxy(page)
 
+    @property
+    def shows_score(self) -> bool:
+        return self._pages.currentWidget() is self._score
+
     def show_score(self, shown: bool) -> None:
         self._pages.setCurrentWidget(self._score if shown else self.rows)
         for panel in (self.overview, self.spectrogram):  # placing the playhead must not take the keys from the notes

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QLineEdit, QMenu, QSi
 
 from amtstudio.audio.player import Player
 from amtstudio.gui.autosave import Autosave
+from amtstudio.gui.commands.bars import BarCommands
 from amtstudio.gui.commands.exports import ExportCommands
 from amtstudio.gui.commands.files import FileCommands
 from amtstudio.gui.commands.help import HelpCommands
@@ -17,11 +18,16 @@ from amtstudio.gui.commands.transport import TransportCommands
 from amtstudio.gui.commands.viewing import ViewCommands
 from amtstudio.gui.editing.commands import EditCommands
 from amtstudio.gui.editing.mouse import RollMouse
+from amtstudio.gui.exporting.choices import ExportChoices
+from amtstudio.gui.exporting.dialog import ExportDialog
 from amtstudio.gui.key_routing import KeyRouting
+from amtstudio.gui.panels.bar_strip import BarStrip
+from amtstudio.gui.score.commands import ScoreChoices
+from amtstudio.gui.score.engraver import Engraver
+from amtstudio.gui.score.page import ScorePage
 from amtstudio.gui.shell import Shell
 from amtstudio.gui.sidebar.beats import BeatSettings
 from amtstudio.gui.sidebar.content import ContentChoice
-from amtstudio.gui.sidebar.export import ExportChoices
 from amtstudio.gui.sidebar.scope import SettingsScope
 from amtstudio.gui.sidebar.settings import MethodSettings, NoteSettingsForm
 from amtstudio.gui.sidebar.teach import TeachPanel
@@ -43,8 +49,12 @@ class MainWindow(Shell):
         super().__init__(player or Player())
         session, theme, playback = self.session, self.theme, self.playback
         self.method_settings, self.note_settings = (MethodSettings(session, theme), NoteSettingsForm(session, theme))
-        self.export_choices = ExportChoices(session, playback, self.preferences)
-        self.beats = BeatSettings(session, playback, self.export_choices.on_grid)
+        self.engraver, self.score_choices = Engraver(session, self.preferences), ScoreChoices(self, session)
+        self.export_choices = ExportChoices(
+            session, playback, self.preferences, self.engraver, self.score_choices.lead_sheet
+        )
+        self.bars = BarCommands(self, session, playback, theme)
+        self.beats = BeatSettings(session, playback, self.bars)
         self.tracks = TrackList(session, playback, theme)
         self.content = ContentChoice(session, self.runs)
         self.scope = SettingsScope(session, self.runs, self.preferences)
@@ -53,10 +63,9 @@ class MainWindow(Shell):
         self.dictionaries = DictionaryCommands(self, session)
         self.teach = TeachPanel(self, self.stage.roll, self.runs, self.dictionaries.save)
         self.add_section("Teach", self.teach, expanded=(NOTES,))
-        self.add_section("Notes", self.note_settings)
+        self.add_section("Notes", self.note_settings, expanded=(NOTES, ATOMS))
+        self.add_section("Bars", self.beats)
         self.add_section("Method", self.method_settings, self.method_settings.reset, expanded=(ATOMS,))
-        self.add_section("Beats", self.beats)
-        self.add_section("Export", self.export_choices, expanded=False)
 
         # A part that is given the window sees a plain QWidget: the owner of its shortcuts and dialogs.
         runs, stage, side, preferences = self.runs, self.stage, self.side, self.preferences
@@ -69,8 +78,16 @@ class MainWindow(Shell):
         self.editing = EditCommands(self, stage.roll)
         self.viewing = ViewCommands(self, stage, side, self.settings_column, preferences)
         self.help = HelpCommands(self, self.menuBar())
-        self.roll_mouse = RollMouse(stage.roll, self.editing, self.beats)
-        self.exports = ExportCommands(self, session, runs, theme, stage, self.export_choices)
+        self.roll_mouse = RollMouse(stage.roll, self.editing)
+        self.bar_strip = BarStrip(stage.roll, self.bars)
+        export_dialog = ExportDialog(self, session, theme, preferences, self.engraver, self.export_choices)
+        self.exports = ExportCommands(self, session, runs, theme, stage, export_dialog)
+        self.score = ScorePage(
+            stage.roll, self.engraver, self.editing, self.score_choices, self.bars.menu_at, self.exports.print
+        )
+        self.score.mouse.reading.connect(self.status.reading.setText)
+        self.viewing.score_zoomed.connect(self.score.zoom)
+        stage.set_score(self.score)
         self.autosave = Autosave(session, self.files, self.recovery_banner)
         self.copy_command = copy_as_command(self, session)
         self.atoms = AtomsPage(stage, runs, side, self.running.go_on)
@@ -117,28 +134,29 @@ class MainWindow(Shell):
             self.viewing,
         )
         other_exports = _filled(
-            QMenu("&Export", self),
-            exports.csv, exports.stems, None, exports.labels, exports.matrices, None,
+            QMenu("Export for Stud&y", self),
+            exports.stems, None, exports.labels, exports.matrices, None,
             exports.pictures, exports.animation,
         )  # fmt: skip
         menus: dict[str, list[QAction | QMenu | None]] = {
             "&File": [
                 files.open, files.recent, files.demo, files.channel, files.locate, None,
-                files.save, files.save_as, None, exports.midi, other_exports, None, files.quit,
+                files.save, files.save_as, None, exports.export, other_exports, exports.print, None, files.quit,
             ],
-            "&Edit": self.editing.menu_entries,
+            "&Edit": [*self.editing.menu_entries, None, self.bars.menu],
             "&Run": [
                 running.transcribe, running.pause, running.step, running.stop, running.go_on, None,
                 self.copy_command, None,
                 self.teach.check, self.teach.teach, None, *self.passages.menu_entries,
             ],
             "&Play": [
-                transport.play, transport.loop, None, transport.rewind, transport.back, transport.forward, None,
+                transport.play, transport.loop, self.bars.click, None,
+                transport.rewind, transport.back, transport.forward, None,
                 transport.region_start, transport.region_end, transport.no_region, None, self.compare.switch,
             ],
             "&Atoms": [*self.atoms.commands.menu_entries, None, *self.dictionaries.menu_entries],
             "&View": [
-                *self.workspaces.commands.values(), None,
+                *self.workspaces.commands.values(), self.score_choices.lead_sheet, None,
                 viewing.zoom_in, viewing.zoom_out, viewing.fit, viewing.zoom_all, None, viewing.settings,
                 *viewing.pages.values(), None,
                 viewing.over_spectrogram, viewing.grid, viewing.faint, viewing.outside_key, viewing.follow, None,
@@ -161,7 +179,7 @@ class MainWindow(Shell):
             self.files.open, None, *self.workspaces.commands.values(), None,
             running.method, running.transcribe, running.pause, running.step, running.stop, None,
             transport.play, transport.loop, transport.time, transport.speed, transport.mixer, None,
-            spacer, *self.viewing.pages.values(), None, self.exports.midi,
+            spacer, *self.viewing.pages.values(), None, self.exports.export,
         ):  # fmt: skip
             if isinstance(entry, QAction):
                 self.buttons[entry] = tool_button(entry, text=True)
@@ -201,7 +219,7 @@ class MainWindow(Shell):
             tuple(self.viewing.pages.values()),
             workspaces := tuple(self.workspaces.commands.values()),
             (running.transcribe,),
-            (self.exports.midi,),
+            (self.exports.export,),
         ):
             widgets = [self.tool_bar.widgetForAction(each) for each in self.tool_bar.actions() if each.isVisible()]
             if sum(max(each.sizeHint().width(), 0) + 2 for each in widgets) + 30 > self.width():
@@ -212,10 +230,10 @@ class MainWindow(Shell):
     def _mark_next_step(self) -> None:
         """The button that is probably wanted next stands out."""
         document = self.session.document
-        wanted = None if self.runs.active else self.running.transcribe if document.is_stale else self.exports.midi
+        wanted = None if self.runs.active else self.running.transcribe if document.is_stale else self.exports.export
         if wanted is not self._next_step:
             self._next_step = wanted
-            for command, name in ((self.running.transcribe, "transcribe"), (self.exports.midi, "export")):
+            for command, name in ((self.running.transcribe, "transcribe"), (self.exports.export, "export")):
                 set_style_property(self.buttons[command], "primary", command is wanted)
                 set_icon(command, self.theme, name, on_accent=command is wanted and command.isEnabled())
 

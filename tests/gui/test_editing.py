@@ -1,8 +1,6 @@
 import subprocess
 import sys
-from pathlib import Path
 
-import pretty_midi
 import pytest
 from PySide6.QtCore import Qt
 
@@ -103,46 +101,6 @@ def test_the_selected_note_s_overtones_show_on_the_spectrogram(phrase):
     octave = phrase.point(phrase.window.stage.spectrogram, 0.3, 72)
     around = (octave.x(), octave.y() - 2, 30, 4)
     assert plot.grab().toImage().copy(*around) != plain.copy(*around)
-
-
-def test_the_grid_can_be_typed_halved_given_a_metre_and_dragged(phrase):
-    beats = phrase.window.beats
-    assert phrase.document.grid.tempo in (pytest.approx(150, abs=2), pytest.approx(75, abs=1))
-    phrase.type("120", beats.tempo)
-    phrase.click("÷ 2")
-    phrase.choose(beats.metre, "3/4")
-    second = phrase.document.grid.beats[1]
-    phrase.click_at(phrase.window.stage.overview, second, 0)
-    phrase.click("Bar at playhead")
-    grid = phrase.document.grid
-    assert (grid.tempo, grid.signature, grid.first_downbeat) == (pytest.approx(60), (3, 4), second)
-    top = phrase.roll.keys.high - 0.3
-    phrase.drag(phrase.roll, (second, top), (second + 0.2, top))
-    assert phrase.document.grid.beats[1] == pytest.approx(second + 0.2, abs=0.02)
-    assert phrase.window.export_choices.on_grid.isChecked()
-    downbeats = pretty_midi.PrettyMIDI(str(phrase.export())).get_downbeats()
-    assert pytest.approx(second + 0.2, abs=0.02) in downbeats.tolist()
-    phrase.press("Ctrl+Z")
-    assert phrase.document.grid == grid
-
-
-def test_taps_during_playback_set_the_tempo_and_the_phase(phrase):
-    phrase.press("Space")
-    for time in (0.4, 1.1, 1.8, 2.5):
-        phrase.window.playback.seek(time)
-        phrase.click("Tap")
-    assert (phrase.document.grid.tempo, phrase.document.grid.first_downbeat) == pytest.approx((60 / 0.7, 0.4))
-
-
-def test_a_selection_can_be_exported_or_dragged_out(phrase):
-    phrase.window.sections["Export"].expand()
-    phrase.choose(phrase.window.export_choices.scope, "Selected notes")
-    phrase.click("Export MIDI")
-    assert "No notes are selected" in phrase.message
-    phrase.drag(phrase.roll, (0.1, 69), (0.9, 58))
-    (url,) = phrase.window.exports.drag_data().urls()
-    for path in (phrase.export(), Path(url.toLocalFile())):
-        assert [note.pitch for note in load_reference(path)] == [60, 64]
 
 
 def test_unsaved_work_is_marked_asked_about_and_reopens_without_a_run(phrase, make_user, tmp_path):

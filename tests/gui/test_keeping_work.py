@@ -156,9 +156,8 @@ def test_a_lesson_s_settings_are_not_offered_as_the_user_s(user, tmp_path):
 
 def test_the_export_s_timing_belongs_to_the_project(phrase, tmp_path):
     choices = phrase.window.export_choices
-    phrase.click("Export")
-    phrase.choose(choices.quantise, "1/8")
-    phrase.type("60", choices.strength)
+    choices.quantise.setCurrentText("1/8")
+    choices.strength.setValue(60)
     chosen = choices.options()
     phrase.answers.append(tmp_path / "a.amtproj")
     phrase.press("Ctrl+S")
@@ -167,7 +166,7 @@ def test_the_export_s_timing_belongs_to_the_project(phrase, tmp_path):
     assert (choices.options().quantise, choices.options().strength) == (None, 100)
     phrase.drop(tmp_path / "a.amtproj")
     assert (choices.options(), chosen.quantise, phrase.window.isWindowModified()) == (chosen, "1/8", False)
-    phrase.choose(choices.quantise, "off")
+    choices.quantise.setCurrentText("off")
     assert phrase.window.isWindowModified()
 
 

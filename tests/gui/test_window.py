@@ -295,7 +295,7 @@ def test_nothing_is_clipped_at_1280_by_720(phrase, page, presenting):
 def test_help_lists_the_shortcuts(user):
     user.press("F1")
     text = user.window.findChild(QTextBrowser).toPlainText()
-    assert all(words in text for words in ("Space", "Export MIDI", "Unpitched", "Up an Octave", "Wheel"))
+    assert all(words in text for words in ("Space", "Print the Score", "Unpitched", "Up an Octave", "Wheel"))
 
 
 def test_the_shared_inputs_by_drop(user, shared):

@@ -209,8 +209,7 @@ def test_a_track_can_be_soloed_and_exported_alone(user):
     user.window.playback.toggle()
     power = np.abs(np.fft.rfft(user.device.pull(0.4), sounds.RATE)) ** 2
     assert power[:700].sum() < 0.1 * power.sum()  # the bassoon lies there, under the flute's G5
-    user.window.sections["Export"].expand()
-    user.choose(user.window.export_choices.scope, "Audible tracks")
+    user.window.export_choices.scope.setCurrentText("Audible tracks")
     assert {note.track for note in load_reference(user.export())} == {"Flute"}
     user.type("Tune", user.window.tracks.strips["Flute"].name)
     assert user.document.tracks == [("Tune", 73), ("Bassoon", 70)]

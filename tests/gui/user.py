@@ -130,9 +130,14 @@ class User:
         )
         QApplication.sendEvent(panel.plot.viewport(), event)
 
-    def export(self, name="out.mid"):
+    def export(self, name="out.mid", purpose="For a DAW, as played", choosing=lambda choices: None):
+        dialog = self.window.exports.dialog
         self.answers.append(self.folder / name)
-        self.click("Export MIDI")
+        self.window.exports.export.trigger()
+        self.click(purpose, dialog)
+        choosing(dialog.choices)
+        self.click(dialog.save.text(), dialog)
+        self.activate()
         self.wait()
         return self.folder / name
 

@@ -9,18 +9,20 @@ from pathlib import Path
 
 from PySide6.QtCore import QMimeData, QObject, Qt, QUrl
 from PySide6.QtGui import QDrag, QMouseEvent
-from PySide6.QtWidgets import QMenu, QProgressDialog, QToolButton, QWidget
+from PySide6.QtWidgets import QApplication, QMenu, QProgressDialog, QToolButton, QWidget
 
 from amtstudio.atoms.dictionary_file import export_labels
 from amtstudio.atoms.labels import Label
 from amtstudio.atoms.stems import Separator, export_stems
 from amtstudio.core.errors import AmtError, FileError, SettingError
 from amtstudio.core.files import same_file
+from amtstudio.gui.exporting.dialog import ExportDialog
+from amtstudio.gui.exporting.purposes import PRINT, SOUNDS, Purpose
+from amtstudio.gui.pages import write_pdf
 from amtstudio.gui.panels.export import capture, export_panel, write_gif
 from amtstudio.gui.panels.plot import Panel
 from amtstudio.gui.runs import Runs
 from amtstudio.gui.session import Session
-from amtstudio.gui.sidebar.export import ExportChoices
 from amtstudio.gui.stage import Stage
 from amtstudio.gui.theme import Theme
 from amtstudio.gui.widgets import dialogs
@@ -39,28 +41,33 @@ _STEM_NAMES: dict[str, Callable[[int, Label], str]] = {
 
 class ExportCommands(QObject):
     def __init__(
-        self, window: QWidget, session: Session, runs: Runs, theme: Theme, stage: Stage, choices: ExportChoices
+        self, window: QWidget, session: Session, runs: Runs, theme: Theme, stage: Stage, dialog: ExportDialog
     ) -> None:
         super().__init__(window)
-        self._window, self._session, self._runs, self._stage, self._choices = window, session, runs, stage, choices
+        self._window, self._session, self._runs, self._stage, self.dialog = window, session, runs, stage, dialog
+        self._choices = dialog.choices
         self._dragged: tempfile.TemporaryDirectory[str] | None = None
-        self.midi = action(
+        self.export = action(
             window,
-            "Export &MIDI…",
-            partial(self._notes, ".mid", "MIDI file"),
+            "&Export…",
+            self._ask_purpose,
             "Ctrl+E",
-            tip="Save the notes as a MIDI file",
+            tip="Save the score, MIDI, the chords or each track's sound",
         )
-        self.csv = action(window, "&Notes as CSV…", partial(self._notes, ".csv", "Table of notes"))
+        self.print = action(window, "&Print the Score…", self._print, "Ctrl+P", tip="Print the score")
+        dialog.saving.connect(self._save)
+        dialog.printing.connect(self._print)
         self.labels = action(window, "Atom &Labels as CSV…", self._labels)
         self.matrices = action(window, "The Run's Arra&ys as NPZ…", self._matrices)
         self.animation = action(window, "The &Run as an Animated GIF…", self._animation)
-        set_icon(self.midi, theme, "export")
+        set_icon(self.export, theme, "export")
+        set_icon(self.print, theme, "print")
         self.stems, self.pictures = QMenu("&Stems as WAV", window), QMenu("A &Panel as a Picture", window)
         self.stems.addActions([action(window, f"{kind}…", partial(self.export_stems, kind)) for kind in _STEM_NAMES])
         for panel in stage.panels.values():
             self.offer_picture_of(panel)
         self.handle = _DragHandle(self.drag_data)
+        self.handle.clicked.connect(self._copy)
         set_icon(self.handle, theme, "drag")
         stage.roll.controls.addWidget(self.handle)
         for signal in (self._session.changed, runs.changed):
@@ -102,6 +109,11 @@ class ExportCommands(QObject):
         data.setUrls([QUrl.fromLocalFile(path)])
         return data
 
+    def _copy(self) -> None:
+        if (data := self.drag_data()) is not None:
+            QApplication.clipboard().setMimeData(data)
+            self._session.status.emit("The MIDI file was copied: paste it into a folder. Or drag this into a DAW.")
+
     def close(self) -> None:
         if self._dragged is not None:
             self._dragged.cleanup()
@@ -127,11 +139,30 @@ class ExportCommands(QObject):
         document.history = copy(document.history)
         return document
 
-    def _notes(self, suffix: str, description: str) -> None:
-        with self._session.changing():
-            self._choices.options()  # a choice that leaves nothing is refused before a name is asked for
-            if path := self._ask(suffix, {suffix: description}):
-                self._write(path, partial(export, self._frozen(), path, self._choices.options()))
+    def _ask_purpose(self) -> None:
+        self.dialog.ask(PRINT if self._stage.shows_score else None)
+
+    def _save(self, purpose: Purpose) -> None:
+        if purpose is SOUNDS:
+            self.export_stems("&Tracks")
+        elif path := self._ask(purpose.ending, {purpose.suffix: purpose.kind}):
+            with self._session.changing():
+                self._write(path, partial(export, self._frozen(), path, self._choices.options(purpose), write_pdf))
+
+    def _print(self) -> None:
+        from amtstudio.gui.exporting import printing  # which loads the system's own printing libraries
+
+        name, paper = self._session.suggested_path("").name, self._choices.options(PRINT).paper
+        if (printer := printing.ask_printer(self._window, name, paper)) is None:
+            return
+
+        def done(count: int) -> None:
+            """This also keeps the printer, so that the worker is not the one to destroy it."""
+            where = printer.outputFileName() or printer.printerName()
+            self._session.status.emit(f"Printed {count} page{'s' * (count > 1)} to {where}")
+
+        work = partial(printing.print_score, printer, self._frozen())
+        self._session.tasks.start(f"write to printer {id(printer)}", work, done, "Printing")
 
     def _labels(self) -> None:
         if path := self._ask(" labels.csv", {".csv": "Table of labels"}):
@@ -173,7 +204,7 @@ class ExportCommands(QObject):
         document = self._session.document
         for each in (self.labels, self.matrices, self.pictures):
             each.setEnabled(document.result is not None)
-        for other in (self.midi, self.csv, self.handle):
+        for other in (self.export, self.print, self.handle):
             other.setEnabled(bool(document.passages or document.work.edits.added))
         self.stems.setEnabled(document.result is not None and document.recording is not None)
         self.animation.setEnabled(len(self._runs.history) > 1)
@@ -191,8 +222,8 @@ class _DragHandle(QToolButton):
         self._make_data = make_data
         self.setText("Drag MIDI")
         self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.setToolTip(tooltip("Drag this into a DAW or a folder"))
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setToolTip(tooltip("Drag this into a DAW or a folder, or press it to copy the file"))
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setCursor(Qt.CursorShape.OpenHandCursor)
 
     def mouseMoveEvent(self, _: QMouseEvent) -> None:

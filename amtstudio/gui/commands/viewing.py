@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
@@ -14,6 +14,8 @@ from amtstudio.gui.widgets.basics import action, set_icon, tool_button
 
 
 class ViewCommands(QObject):
+    score_zoomed = Signal(int)  # in, out or, at 0, to fit
+
     def __init__(
         self, window: QWidget, stage: Stage, side: SidePanel, settings_column: QWidget, preferences: Preferences
     ) -> None:
@@ -93,10 +95,14 @@ class ViewCommands(QObject):
         return command
 
     def _zoom(self, factor: float) -> None:
+        if self._stage.shows_score:
+            self.score_zoomed.emit(1 if factor < 1 else -1)
+            return
         time, position = self._view.time, self._view.playback.position
         time.zoom(factor, position if time.low <= position <= time.high else None)
 
     def _show_all(self) -> None:
+        self.score_zoomed.emit(0)
         self._view.time.show_all()
         self._view.pitch.show_all()
         self._stage.roll.rows.fit(whole=True)

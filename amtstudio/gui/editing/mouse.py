@@ -1,10 +1,9 @@
 """The mouse in the piano roll. A drag is only drawn until it ends, and then makes one undo step."""
 
 from collections.abc import Callable
-from functools import partial
 from itertools import compress
 
-from PySide6.QtCore import QLineF, QObject, QPointF, QRectF, Qt, QTimer
+from PySide6.QtCore import QObject, QRectF, Qt, QTimer
 from PySide6.QtGui import QAction, QPainter
 from PySide6.QtWidgets import QApplication
 
@@ -13,30 +12,27 @@ from amtstudio.gui.editing.commands import EditCommands
 from amtstudio.gui.panels.layers import Frame
 from amtstudio.gui.panels.note_drawing import NoteArrays
 from amtstudio.gui.panels.piano_roll import PianoRollPanel
-from amtstudio.gui.panels.plot import Drag, Pointer, menu_item
-from amtstudio.gui.sidebar.beats import BeatSettings
+from amtstudio.gui.panels.plot import Drag, Pointer
 from amtstudio.gui.theme import translucent
 from amtstudio.notes import edits
 
 _GRIP_PIXELS = 5
-_RULER_PIXELS = 14  # the strip along the top in which beats can be dragged
 _MOST_PREVIEWED = 1500
 
 Change = Callable[[list[Note], Pointer], list[Note]]
 
 
 class RollMouse(QObject):
-    def __init__(self, roll: PianoRollPanel, commands: EditCommands, beats: BeatSettings) -> None:
+    def __init__(self, roll: PianoRollPanel, commands: EditCommands) -> None:
         super().__init__(roll)
-        self._roll, self._commands, self._beats = roll, commands, beats
+        self._roll, self._commands = roll, commands
         self._view, self._session, self._playback = roll.view, roll.session, roll.view.playback
         self._preview: NoteArrays | None = None
         self._box: QRectF | None = None
-        self._beat_time: float | None = None
         self._made: tuple[float, float, int] | None = None
         plot = self._roll.plot
         self._layer = plot.add_layer(self._draw)
-        plot.drag_handlers += [self._drag_beat, self._drag_notes, self._drag_new_note, self._drag_box]
+        plot.drag_handlers += [self._drag_notes, self._drag_new_note, self._drag_box]
         plot.menu_providers.append(self._menu)
         plot.clicked.connect(self._click)
         plot.double_clicked.connect(self._double_click)
@@ -66,23 +62,10 @@ class RollMouse(QObject):
             else None
         )
 
-    def _beat_at(self, at: Pointer) -> int | None:
-        grid = self._session.document.grid
-        if grid is None or not self._view.show_grid or at.pixel.y() > _RULER_PIXELS:
-            return None
-        index = round(float(grid.beat_at(at.x)))
-        near = (
-            0 <= index < len(grid.beats)
-            and abs(self._roll.plot.frame.x(grid.beats[index]) - at.pixel.x()) <= _GRIP_PIXELS
-        )
-        return index if near else None
-
     def _hover(self, at: Pointer | None) -> None:
         shapes, note = Qt.CursorShape, at and self._note_at(at)
         if at is None:
             shape = shapes.ArrowCursor
-        elif self._beat_at(at) is not None:
-            shape = shapes.SplitHCursor
         elif note:
             shape = shapes.SizeHorCursor if self._end_at(note, at) else shapes.OpenHandCursor
         else:
@@ -221,24 +204,6 @@ class RollMouse(QObject):
 
         return Drag(move, finish)
 
-    def _drag_beat(self, start: Pointer) -> Drag | None:
-        index, grid = self._beat_at(start), self._session.document.grid
-        if index is None or grid is None:
-            return None
-
-        def move(now: Pointer) -> None:
-            self._beat_time = grid.with_beat_moved(index, now.x).beats[index]
-            self._layer.redraw()
-
-        def finish() -> None:
-            time, self._beat_time = self._beat_time, None
-            self._layer.redraw()
-            if time is not None:
-                with self._session.changing() as document:
-                    document.set_grid("Move a beat", grid.with_beat_moved(index, time))
-
-        return Drag(move, finish)
-
     def _menu(self, at: Pointer) -> list[QAction]:
         if (note := self._note_at(at)) and note not in self._session.selected_notes:
             self._session.select_notes([note])
@@ -251,7 +216,6 @@ class RollMouse(QObject):
             commands.select.menuAction(),
             commands.tidy.quantise,
             commands.tidy.snap,
-            menu_item("Start a Bar Here", partial(self._beats.start_bar_at, at.x)),
         ]
 
     def _draw(self, painter: QPainter, frame: Frame) -> None:
@@ -263,7 +227,3 @@ class RollMouse(QObject):
         if self._box is not None:
             painter.setBrush(translucent(colours.highlight, 0.12))
             painter.drawRect(self._box)
-        if self._beat_time is not None:
-            painter.drawLine(
-                QLineF(QPointF(frame.x(self._beat_time), 0), QPointF(frame.x(self._beat_time), frame.height))
-            )

@@ -1,0 +1,1 @@
+"""The one dialog that everything is exported from, and printing."""
