@@ -32,7 +32,7 @@ class BarCommands(QObject):
             window,
             "&Start a Bar Here",
             self._start_bar,
-            "Ctrl+B",
+            "L",
             tip="Start a bar at the selected note, or else at the playhead",
         )
         self.halve = action(window, "&Halve the Tempo", partial(self.change, "Halve the tempo", Grid.halved))
@@ -82,10 +82,18 @@ class BarCommands(QObject):
         self.change("Start a bar", started)
 
     def menu_at(self, time: float) -> list[QAction]:
-        if self._session.document.grid is None:
+        if (grid := self._session.document.grid) is None:
             return []
         self._menu_time = time
-        return [menu_item("Start a Bar Here", partial(self.start_bar_at, time)), self._metre_at_mouse.menuAction()]
+        items = [menu_item("Start a Bar Here", partial(self.start_bar_at, time)), self._metre_at_mouse.menuAction()]
+        line = float(grid.bar_lines(time + _ON_THE_BEAT, time)[0])
+        if (
+            line > _AIM
+            and replace(grid.constraints.without(line), kept_until=grid.constraints.kept_until) != grid.constraints
+        ):
+            forget = partial(self.change, "Forget a correction", partial(_without, line=line))
+            items.append(menu_item("Forget My Correction of This Bar", forget))
+        return items
 
     def _metres(self, title: str, window: QWidget, when: Callable[[], float | None]) -> QMenu:
         menu = QMenu(title, window)
@@ -119,3 +127,7 @@ class BarCommands(QObject):
         for each in (*self.menu.actions(), self.click):
             each.setEnabled(document.grid is not None)
         self.reset.setEnabled(document.work.grid is not None)
+
+
+def _without(grid: Grid, line: float) -> Grid:
+    return replace(grid, constraints=grid.constraints.without(line))

@@ -29,13 +29,13 @@ from amtstudio.gui.widgets import dialogs
 from amtstudio.gui.widgets.basics import action, set_icon, tooltip
 from amtstudio.project.document import Document
 from amtstudio.project.export import export
+from amtstudio.project.track_sounds import write_track_sounds
 
 _MOST_GIF_FRAMES = 36
 _REST = "everything else"
 _STEM_NAMES: dict[str, Callable[[int, Label], str]] = {
     "&Selected Atoms": lambda atom, label: f"atom {atom + 1} {label}",
     "&Pitches": lambda _, label: _REST if label.pitch is None else str(label),
-    "&Tracks": lambda _, label: label.track_name if label.pitch is not None or label.track else _REST,
 }
 
 
@@ -64,6 +64,7 @@ class ExportCommands(QObject):
         set_icon(self.print, theme, "print")
         self.stems, self.pictures = QMenu("&Stems as WAV", window), QMenu("A &Panel as a Picture", window)
         self.stems.addActions([action(window, f"{kind}…", partial(self.export_stems, kind)) for kind in _STEM_NAMES])
+        self.stems.addAction(action(window, "&Tracks…", self._track_sounds))
         for panel in stage.panels.values():
             self.offer_picture_of(panel)
         self.handle = _DragHandle(self.drag_data)
@@ -87,14 +88,20 @@ class ExportCommands(QObject):
         by_atom = kind == "&Selected Atoms"
         if by_atom and not selected:
             self._session.report(SettingError("Select some atoms first, in the dictionary or in the Atoms panel."))
-        elif folder := dialogs.ask_folder(
-            self._window, "A folder for the stems", self._session.suggested_path("").parent
-        ):
+        elif target := self._ask_for_stems():
             for atom, label in enumerate(document.labels):
                 groups[_REST if by_atom and atom not in selected else _STEM_NAMES[kind](atom, label)].append(atom)
             separator = Separator(document.recording, result.spectrogram, result.dictionary, result.activations)
-            target = _unused(folder / self._session.suggested_path(" stems").name)
             self._write(target, partial(export_stems, target, separator, groups))
+
+    def _track_sounds(self) -> None:
+        if target := self._ask_for_stems():
+            self._write(target, partial(write_track_sounds, self._frozen(), target))
+
+    def _ask_for_stems(self) -> Path | None:
+        usual = self._session.suggested_path(SOUNDS.ending)
+        folder = dialogs.ask_folder(self._window, "A folder for the stems", usual.parent)
+        return folder and _unused(folder / usual.name)
 
     def drag_data(self) -> QMimeData | None:
         """The MIDI as a file that lasts until the window closes, since the receiver may read it late."""
@@ -144,7 +151,7 @@ class ExportCommands(QObject):
 
     def _save(self, purpose: Purpose) -> None:
         if purpose is SOUNDS:
-            self.export_stems("&Tracks")
+            self._track_sounds()
         elif path := self._ask(purpose.ending, {purpose.suffix: purpose.kind}):
             with self._session.changing():
                 self._write(path, partial(export, self._frozen(), path, self._choices.options(purpose), write_pdf))
