@@ -60,7 +60,7 @@ def test_the_metre_changes_at_a_bar_and_a_bar_starts_at_the_selected_note(band):
     band.press("Ctrl+Z")
     note = next(note for note in band.document.notes if note.onset > 4.4)
     band.session.select_notes([note])
-    band.press("L")
+    band.press("Shift+B")
     band.wait()
     assert pytest.approx(note.onset, abs=0.03) in lines(band)
     assert band.window.beats.fixed.text() == "You set the metre and a bar line."

@@ -32,7 +32,7 @@ class BarCommands(QObject):
             window,
             "&Start a Bar Here",
             self._start_bar,
-            "L",
+            "Shift+B",
             tip="Start a bar at the selected note, or else at the playhead",
         )
         self.halve = action(window, "&Halve the Tempo", partial(self.change, "Halve the tempo", Grid.halved))
