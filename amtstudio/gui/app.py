@@ -93,4 +93,5 @@ def run_window(file: str | None, *, demo: bool = False, lesson: Lesson | None = 
     elif file is not None:
         window.files.open_path(file)
     window.autosave.offer_recovery()
+    window.recording.offer_recovery()
     return application.exec()

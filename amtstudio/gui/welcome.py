@@ -20,7 +20,10 @@ class Welcome(QWidget):
         logo.setPixmap(icon("amtstudio").pixmap(96))
         title.setStyleSheet("QLabel { font-size: 22px; font-weight: bold; }")
         hint = label("Its notes appear in a moment. Press Space to hear them, then export MIDI.", muted=True)
-        kinds = label("WAV, MP3, FLAC, M4A, Ogg or video. Nothing leaves this computer.", muted=True)
+        kinds = label(
+            "WAV, MP3, FLAC, M4A, Ogg or video; drop several to export them all. Nothing leaves this computer.",
+            muted=True,
+        )
         for each in (logo, title, hint, kinds):
             each.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.choices, self._recent = row(spacing=10), column(spacing=0)
@@ -28,10 +31,10 @@ class Welcome(QWidget):
             column(None, logo, title, hint, row(None, self.choices, None), kinds, self._recent, None, spacing=14)
         )
 
-    def offer(self, text: str, run: Callable[[], object], *, primary: bool = False) -> None:
+    def offer(self, text: str, run: Callable[[], object], *, primary: bool = False, place: int = -1) -> None:
         choice = button(text, run, primary=primary)
         choice.setStyleSheet("QPushButton { padding: 8px 18px; }")
-        self.choices.addWidget(choice)
+        self.choices.insertWidget(place, choice)
 
     def show_recent(self, paths: Sequence[Path], open_path: Callable[[Path], object]) -> None:
         clear_layout(self._recent)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QLineEdit, QMenu, QSi
 
 from amtstudio.audio.player import Player
 from amtstudio.gui.autosave import Autosave
+from amtstudio.gui.batch import BatchDialog
 from amtstudio.gui.commands.bars import BarCommands
 from amtstudio.gui.commands.exports import ExportCommands
 from amtstudio.gui.commands.files import FileCommands
@@ -22,6 +23,7 @@ from amtstudio.gui.exporting.choices import ExportChoices
 from amtstudio.gui.exporting.dialog import ExportDialog
 from amtstudio.gui.key_routing import KeyRouting
 from amtstudio.gui.panels.bar_strip import BarStrip
+from amtstudio.gui.recording.commands import RecordCommands
 from amtstudio.gui.score.commands import ScoreChoices
 from amtstudio.gui.score.engraver import Engraver
 from amtstudio.gui.score.page import ScorePage
@@ -102,6 +104,10 @@ class MainWindow(Shell):
         pages = {"atoms": self.atoms, "explain": self.explain, "compare": self.compare}
         self.lesson = LessonCard(self, stage.spectrogram, runs, side, self.files, self.compare, pages)
         self.top_strip.addWidget(self.lesson)
+        self.recording = RecordCommands(self, self.view, preferences, self.files, self.lesson, self.top_strip)
+        self.batch = BatchDialog(self, session, theme)
+        self.welcome.offer("Record…", self.recording.open_record, place=1)
+        self.welcome.offer("Go live…", self.recording.open_live)
         self.welcome.offer("Take a lesson", lambda: self.lesson.start(self.lesson.lessons[0]))
         for panel in (self.explain.moment, self.atoms.inspector.spectrum):
             self.exports.offer_picture_of(panel)
@@ -141,6 +147,7 @@ class MainWindow(Shell):
         menus: dict[str, list[QAction | QMenu | None]] = {
             "&File": [
                 files.open, files.recent, files.demo, files.channel, files.locate, None,
+                self.recording.record, self.recording.live, self.batch.command, None,
                 files.save, files.save_as, None, exports.export, other_exports, exports.print, None, files.quit,
             ],
             "&Edit": [*self.editing.menu_entries, None, self.bars.menu],
@@ -176,7 +183,7 @@ class MainWindow(Shell):
         self.addToolBar(bar)
         self.buttons: dict[QAction, QToolButton] = {}
         for entry in (
-            self.files.open, None, *self.workspaces.commands.values(), None,
+            self.files.open, self.recording.record, None, *self.workspaces.commands.values(), None,
             running.method, running.transcribe, running.pause, running.step, running.stop, None,
             transport.play, transport.loop, transport.time, transport.speed, transport.mixer, None,
             spacer, *self.viewing.pages.values(), None, self.exports.export,
@@ -214,7 +221,7 @@ class MainWindow(Shell):
             each.setIconSize(QSize(size, size))
         for group in (
             (transport.play, transport.loop),
-            (self.files.open,),
+            (self.files.open, self.recording.record),
             (running.pause, running.step, running.stop),
             tuple(self.viewing.pages.values()),
             workspaces := tuple(self.workspaces.commands.values()),
@@ -281,6 +288,8 @@ class MainWindow(Shell):
         self._save_layout()
         self.runs.abandon()
         self.playback.close()
+        self.recording.close()
+        self.batch.shut_down()
         self.autosave.close(keep=keep_unsaved)
         self.session.tasks.close()
         self.exports.close()
@@ -299,10 +308,13 @@ class MainWindow(Shell):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        first, *others = event.mimeData().urls()
+        first, *others = urls = event.mimeData().urls()
         name = first.toLocalFile() if first.isLocalFile() else first.toString()
         suffix = Path(name).suffix.lower()
         event.acceptProposedAction()
+        paths = [Path(url.toLocalFile()) for url in urls if url.isLocalFile()]
+        if self.batch.takes([path for path in paths if path.suffix.lower() not in (".amtdict", *REFERENCE_SUFFIXES)]):
+            return
         if first.isLocalFile() and suffix == ".amtdict":
             self.dictionaries.use(Path(name))
         elif first.isLocalFile() and suffix in REFERENCE_SUFFIXES and self.session.is_open:
@@ -310,9 +322,7 @@ class MainWindow(Shell):
         else:
             self.files.open_path(name)
         if others:
-            self.session.status.emit(
-                "One file at a time: the first was opened. `amtstudio transcribe` does many at once."
-            )
+            self.session.status.emit("Only the first was opened: the queue is for recordings and projects.")
 
 
 def _filled(menu: QMenu, *entries: QAction | QMenu | None) -> QMenu:

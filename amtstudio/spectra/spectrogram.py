@@ -56,7 +56,7 @@ def compute_spectrogram(
     """Analyse a recording, or a region of it. `flatten` gives every row the same typical level."""
     region = region or Region(0.0, recording.duration)
     values = np.empty((transform.bins, transform.frame_count(region.end - region.start)), np.float32)
-    bank = _filter_bank(transform.tuned(CONCERT_A))
+    bank = filter_bank(transform.tuned(CONCERT_A))
 
     def analyse(item: tuple[slice, Floats]) -> None:
         frames, samples = item
@@ -121,7 +121,7 @@ class _FilterBank:
         return np.abs(filtered)
 
 
-_filter_bank = lru_cache(maxsize=8)(_FilterBank)
+filter_bank = lru_cache(maxsize=8)(_FilterBank)
 
 
 def _resampled_blocks(

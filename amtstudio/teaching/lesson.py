@@ -11,11 +11,16 @@ from typing import Any
 from amtstudio.core.errors import AmtError, FileError, SettingError
 from amtstudio.core.files import ASSETS, on_another_share, os_cause, read_small_file
 from amtstudio.core.log import state_folder
+from amtstudio.live.dictionaries import DICTIONARIES
 from amtstudio.methods.settings import Settings
 
 BUILT_IN = ASSETS / "lessons"
-VERSION = 1
-_CHOICES = {"side": ("", "atoms", "explain", "compare"), "view": ("spectrogram", "reconstruction", "residual")}
+VERSION = 2
+_CHOICES = {
+    "side": ("", "atoms", "explain", "compare"),
+    "view": ("spectrogram", "reconstruction", "residual"),
+    "live": ("", *DICTIONARIES),
+}
 _NUMBER = (int, float)
 _KINDS: dict[object, str] = {
     str: "text in quotes",
@@ -33,6 +38,7 @@ _STEP_KEYS = {
     "side": str,
     "view": str,
     "claims": dict,
+    "live": str,
 }
 _LARGEST_NUMBER = 1e15
 
@@ -46,6 +52,7 @@ class LessonStep:
     side: str  # the page of the side panel; compare also colours the notes against the reference
     view: str
     claims: Mapping[str, Any]  # what the text says will happen, for tests to check
+    live: str = ""  # the dictionary with which the step opens Live, if it does
 
 
 @dataclass(frozen=True)
@@ -140,7 +147,8 @@ def _lesson(path: Path, saved: dict[str, Any]) -> Lesson:
         )
         pace = max(float(step["pace"]), 0.1) if "pace" in step else None
         text, side, view = (" ".join(step["text"].split()), step.get("side", ""), step.get("view", "spectrogram"))
-        steps.append(LessonStep(str(step["title"]), text, settings, pace, side, view, step.get("claims", {})))
+        claims, live = step.get("claims", {}), step.get("live", "")
+        steps.append(LessonStep(str(step["title"]), text, settings, pace, side, view, claims, live))
     if not steps:
         raise ValueError("it has no steps")
     reference = _place(path, "reference", saved["reference"]) if "reference" in saved else None

@@ -64,6 +64,8 @@ def test_what_a_lesson_claims_does_happen(user, lesson):
     user.window.lesson.start(lesson)
     user.until(lambda: user.window.lesson.isVisible())
     for number, step in enumerate(lesson.steps):
+        if step.live:  # test_recording.py plays to these
+            break
         if number:
             user.click("Next", user.window.lesson)
         assert (user.document.settings, user.window.runs.pace, user.window.lesson.text.text()) == (

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication
 from amtstudio.audio.player import Player
 from amtstudio.gui.window import MainWindow
 from amtstudio.methods.registry import METHODS
-from tests.device import FakeDevice
+from tests.device import FakeDevice, FakeInputs
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
@@ -18,6 +18,7 @@ class User:
         self.qtbot, self.folder, self.device = qtbot, folder, FakeDevice()
         self.answers, self.questions = [], []  # for the dialogs that come up
         self.window = MainWindow(Player(self.device.open))
+        self.inputs = self.window.recording.recorder.inputs = FakeInputs()
         self.window.showNormal()
         self.window.resize(1280, 720)
         self.activate()
@@ -43,7 +44,8 @@ class User:
 
     def drop(self, path, *, wait=True):
         data = QMimeData()
-        data.setUrls([path if isinstance(path, QUrl) else QUrl.fromLocalFile(path)])
+        paths = path if isinstance(path, list) else [path]
+        data.setUrls([each if isinstance(each, QUrl) else QUrl.fromLocalFile(each) for each in paths])
         for kind, point in ((QDragEnterEvent, QPointF(600, 300)), (QDropEvent, QPointF(600, 300))):
             QApplication.sendEvent(self.window, kind(point, Qt.DropAction.CopyAction, data, LEFT, PLAIN))
         if wait:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QMenu, QWidget
 
@@ -27,6 +28,8 @@ from amtstudio.teaching.lesson import Lesson, available_lessons, load_lesson
 
 
 class LessonCard(QFrame):
+    stepped = Signal(bool)  # or ended; True if the step is to start afresh
+
     def __init__(
         self,
         window: QWidget,
@@ -102,8 +105,9 @@ class LessonCard(QFrame):
         self._side.show_page(self._pages.get(step.side))
         self._spectrogram.showing.setCurrentIndex(VIEWS.index(step.view))
         self._runs.set_pace(step.pace)
-        if again or self._session.document.is_stale:
+        if (again and not step.live) or self._session.document.is_stale:
             self._runs.start()
+        self.stepped.emit(again)
 
     def end(self) -> None:
         lesson, self.lesson = self.lesson, None
@@ -113,6 +117,7 @@ class LessonCard(QFrame):
         if lesson is not None:
             self._runs.set_pace(None)
             self._spectrogram.showing.setCurrentIndex(0)
+            self.stepped.emit(False)
 
     def _ask_lesson(self) -> None:
         if path := dialogs.ask_open(self._window, "Open a lesson", "Lessons (*.toml)"):

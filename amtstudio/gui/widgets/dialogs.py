@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 _AUDIO = "*.wav *.flac *.mp3 *.m4a *.aac *.ogg *.oga *.opus *.aif *.aiff *.caf *.wma *.mp4 *.mov *.mkv *.webm"
+AUDIO_SUFFIXES = tuple(_AUDIO.replace("*", "").split())
 AUDIO_FILES = f"Recordings ({_AUDIO});;All files (*)"
 AUDIO_OR_PROJECTS = f"Recordings and projects ({_AUDIO} *.amtproj);;All files (*)"
 

@@ -1,0 +1,1 @@
+"""Decomposing sound as it arrives. Nothing here looks ahead, and nothing knows of Qt."""
