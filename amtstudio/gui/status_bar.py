@@ -16,6 +16,7 @@ class StatusBar(QStatusBar):
     def __init__(self, session: Session, runs: Runs) -> None:
         super().__init__()
         self._session, self._runs = session, runs
+        self._plain = False
         self.state, self.reading, self.progress = ElidedLabel(), ElidedLabel(muted=True), QProgressBar()
         self.reading.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.progress.setTextVisible(False)
@@ -29,6 +30,11 @@ class StatusBar(QStatusBar):
             signal.connect(self._update)
         session.status.connect(self._remark)
         runs.started.connect(self.clearMessage)
+        self._update()
+
+    def speak_plainly(self, plain: bool) -> None:
+        """Without iterations and phases."""
+        self._plain = plain
         self._update()
 
     def _remark(self, text: str) -> None:
@@ -50,6 +56,7 @@ class StatusBar(QStatusBar):
             progress, left = runner.progress, runner.seconds_left
             self.progress.setValue(progress.iteration)
             text = f"Iteration {progress.iteration} of {progress.total} ({progress.steps[-1].phase})"
+            text = f"Transcribing: {progress.iteration / progress.total:.0%}" if self._plain else text
             self.state.setText(
                 f"{text}, paused" if runner.paused else text if left is None else f"{text}, {_about(left)} left"
             )
@@ -67,6 +74,8 @@ class StatusBar(QStatusBar):
         took = "" if runs.seconds is None else f" in {runs.seconds:.1f} s"
         tuning = f", A = {self._session.tuning:g} Hz" if "tuning" in document.result_settings.method.specs() else ""
         stale = ". Press Transcribe to bring it up to date." if document.is_stale else ""
+        if self._plain:
+            return f"{'Stopped early' if runs.was_stopped else 'Transcribed'}{took}{tuning}{stale}"
         return f"{document.result_settings.method.title}: {ending}{took}{tuning}{stale}"
 
 

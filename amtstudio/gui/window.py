@@ -61,10 +61,10 @@ class MainWindow(Shell):
         self.content = ContentChoice(session, self.runs)
         self.scope = SettingsScope(session, self.runs, self.preferences)
         self.settings_column.pin(self.content, self.tracks)
-        self.settings_column.add(self.scope)
         self.dictionaries = DictionaryCommands(self, session)
         self.teach = TeachPanel(self, self.stage.roll, self.runs, self.dictionaries.save)
         self.add_section("Teach", self.teach, expanded=(NOTES,))
+        self.settings_column.add(self.scope)
         self.add_section("Notes", self.note_settings, expanded=(NOTES, ATOMS))
         self.add_section("Bars", self.beats)
         self.add_section("Method", self.method_settings, self.method_settings.reset, expanded=(ATOMS,))
@@ -206,6 +206,7 @@ class MainWindow(Shell):
         for entry in self.tool_bar.actions():
             if self.tool_bar.widgetForAction(entry) in of_atoms:
                 entry.setVisible(current == ATOMS)
+        self.status.speak_plainly(current != ATOMS)
         self._method_in_side_bar.setVisible(current != ATOMS)
         for each in self.editing.tidy.buttons:
             each.setVisible(current == NOTES)

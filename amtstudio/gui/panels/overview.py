@@ -84,6 +84,7 @@ class OverviewPanel(TimePanel):
             self.session.choose_passage(passage)
         elif checked := [r for r in self.session.document.checked if self._checked_tag(frame, r).contains(at.pixel)]:
             self.session.set_region(checked[0])
+            self.seek_to(at)
         else:
             self.seek_to(at)
         self.view.time.reveal(at.x, 0.1)

@@ -52,6 +52,7 @@ class PianoRollPanel(TimePanel):
         super().__init__(view, "Notes", explanation, self._axis, self.keys, "Pitch")
         self.notes, self.faint, self._selected = NoteArrays(()), NoteArrays(()), NoteArrays(())
         self._overlays: list[tuple[NoteArrays, Overlay]] = []
+        self._guests: list[int] = []  # pitches that others draw on the roll
         self._drafts: list[Region] = []
         self._origin: object = None  # of the notes; while it stays the same, they change only by edits and settings
         self.summary = ElidedLabel(muted=True)
@@ -92,6 +93,12 @@ class PianoRollPanel(TimePanel):
     def show_overlays(self, overlays: Sequence[Overlay]) -> None:
         self._overlays = [(NoteArrays(overlay.notes, self.lanes), overlay) for overlay in overlays]
         self._note_layer.redraw()
+
+    def make_room_for(self, notes: Sequence[Note]) -> None:
+        """The rows fit these too."""
+        if (guests := [note.pitch for note in notes if not note.drum]) != self._guests:
+            self._guests, self._origin = guests, None
+            self._update()
 
     def lane_at(self, y: float) -> tuple[int, bool]:
         """The pitch or the drum of a row, and whether it is a drum."""
@@ -158,7 +165,8 @@ class PianoRollPanel(TimePanel):
         origin = [(id(passage.result), passage.is_draft) for passage in document.passages]
         afresh, self._origin = origin != self._origin or session.running, origin
         lanes = drums and drums | {KICK, SNARE, HI_HAT}
-        self.rows.take_music(notes.pitches[~notes.drums], lanes, only_drums=only_drums, afresh=afresh)
+        pitches = np.append(notes.pitches[~notes.drums], np.array(self._guests, int))
+        self.rows.take_music(pitches, lanes, only_drums=only_drums, afresh=afresh)
         self._follow_rows()
         self._update_selection()
 

@@ -2,7 +2,6 @@
 
 from weakref import ref
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QPainter
 from PySide6.QtWidgets import QCheckBox, QWidget
 
@@ -57,7 +56,7 @@ class TeachPanel(QWidget):
         )
         self.text = label(wrap=True)
         self.show_changes = QCheckBox("Show changes")
-        self.show_changes.setToolTip(tooltip("New notes are outlined in green, and those that went are dashed in red"))
+        self.show_changes.setToolTip(tooltip("New notes are green, and those that went are dashed in red"))
         self._check_button, self._teach_button = action_button(self.check), action_button(self.teach)
         self._afterwards = holding(row(self.show_changes, None, action_button(save_atoms, "Save atoms…")))
         buttons = row(self._check_button, self._teach_button)
@@ -80,6 +79,10 @@ class TeachPanel(QWidget):
     def _is_taught(self) -> bool:
         result = self._session.document.result
         return result is not None and self._taught is not None and self._taught() is result
+
+    @property
+    def _shows_changes(self) -> bool:
+        return self._is_taught and self.show_changes.isChecked()
 
     def _stretch(self) -> Region:
         document, selected = self._session.document, self._session.selected_notes
@@ -151,10 +154,11 @@ class TeachPanel(QWidget):
 
     def _redraw(self) -> None:
         self._drawn = None
+        self._roll.make_room_for(self._session.shown(self._changes.went) if self._shows_changes else ())
         self._layer.redraw()
 
     def _draw_changes(self, painter: QPainter, frame: Frame) -> None:
-        if not (self._is_taught and self.show_changes.isChecked()) or self._roll.comparing:
+        if not self._shows_changes or self._roll.comparing:
             return
         if self._drawn is None:  # a new note loses its mark once it is moved or deleted
             places, shown = {(note.onset, note.pitch) for note in self._changes.came}, self._session.shown_notes
@@ -163,6 +167,4 @@ class TeachPanel(QWidget):
             self._drawn = NoteArrays(came, self._roll.lanes), NoteArrays(went, self._roll.lanes)
         theme, colours = self._roll.theme, self._roll.theme.colours
         self._drawn[1].draw(painter, frame, None, theme.pen(translucent(colours.bad, 0.75), dashed=True))
-        outline = theme.pen(colours.good, 2)
-        outline.setJoinStyle(Qt.PenJoinStyle.MiterJoin)
-        self._drawn[0].draw(painter, frame, None, outline)
+        self._drawn[0].draw(painter, frame, translucent(colours.good, 0.8), theme.pen(colours.text))
