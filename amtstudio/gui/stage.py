@@ -89,6 +89,7 @@ class Stage(QWidget):
 
     def show_score(self, shown: bool) -> None:
         self._pages.setCurrentWidget(self._score if shown else self.rows)
+        self.overview.in_view.setVisible(not shown)
         for panel in (self.overview, self.spectrogram):  # placing the playhead must not take the keys from the notes
             panel.plot.setFocusProxy(self._score if shown else self.roll.plot)
 

@@ -53,6 +53,9 @@ QPushButton:disabled, QToolButton:disabled {{ color: {disabled}; }}
 QPushButton[primary="true"]:enabled, QToolButton[primary="true"]:enabled {{
     background: {c.accent}; color: {c.on_accent}; border-color: {c.accent}; }}
 QPushButton:focus, QToolButton:focus, QToolButton[section="true"]:focus {{ border: 1px solid {c.highlight}; }}
+QToolButton[tab="true"] {{ padding: 4px 5px; font-weight: bold; color: {c.muted}; }}
+QToolButton[tab="true"]:checked {{ color: {c.accent}; }}
+QToolButton[tab="true"]:disabled {{ color: {disabled}; }}
 QToolButton[split="true"] {{ padding-right: 14px; }}
 QToolButton[split="true"]::menu-button {{ border: 0; width: 14px; }}
 QToolButton[switch="solo"], QToolButton[switch="mute"] {{

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
-from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QLineEdit, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QLineEdit, QMenu, QSizePolicy, QWidget
 
 from amtstudio.audio.player import Player
 from amtstudio.gui.autosave import Autosave
@@ -37,7 +37,7 @@ from amtstudio.gui.sidebar.tracks import TrackList
 from amtstudio.gui.teaching.compare import REFERENCE_SUFFIXES, ComparePage
 from amtstudio.gui.teaching.explain import ExplainPage
 from amtstudio.gui.teaching.lessons import LessonCard
-from amtstudio.gui.widgets.basics import set_icon, set_style_property, tool_button
+from amtstudio.gui.tool_bar import ToolBar
 from amtstudio.gui.workbench.dictionaries import DictionaryCommands
 from amtstudio.gui.workbench.page import AtomsPage
 from amtstudio.gui.workbench.repeating import copy_as_command
@@ -177,73 +177,36 @@ class MainWindow(Shell):
     def _make_tool_bar(self) -> None:
         running, transport, spacer = self.running, self.transport, QWidget()
         spacer.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        bar = self.tool_bar = QToolBar("Tools")
-        bar.setMovable(False)
-        bar.toggleViewAction().setVisible(False)
-        self.addToolBar(bar)
-        self.buttons: dict[QAction, QToolButton] = {}
-        for entry in (
-            self.files.open, self.recording.record, None, *self.workspaces.commands.values(), None,
-            running.method, running.transcribe, running.pause, running.step, running.stop, None,
-            transport.play, transport.loop, transport.time, transport.speed, transport.mixer, None,
-            spacer, *self.viewing.pages.values(), None, self.exports.export,
-        ):  # fmt: skip
-            if isinstance(entry, QAction):
-                self.buttons[entry] = tool_button(entry, text=True)
-            bar.addSeparator() if entry is None else bar.addWidget(
-                self.buttons[entry] if isinstance(entry, QAction) else entry
-            )
+        opening, pages = (self.files.open, self.recording.record), tuple(self.viewing.pages.values())
+        steering, playing = (running.pause, running.step, running.stop), (transport.play, transport.loop)
+        entries = (
+            *opening, None, running.method, running.transcribe, *steering, None,
+            *playing, transport.time, transport.speed, transport.mixer, spacer, *pages, None, self.exports.export,
+        )  # fmt: skip
+        tabs = tuple(self.workspaces.commands.values())
+        giving_way = (steering, playing, opening, pages, (running.transcribe,), (self.exports.export,), tabs)
+        self.tool_bar = ToolBar(self.theme, tabs, entries, giving_way)
+        self.buttons = self.tool_bar.buttons
+        self.addToolBar(self.tool_bar)
         for signal in (self.session.changed, self.runs.changed):
             signal.connect(self._mark_next_step)
-        self.theme.changed.connect(self._fit_tool_bar)
-        self._next_step: QAction | None = None
 
     def _follow_workspace(self) -> None:
         """The mathematics keeps to Atoms, and the tools for the notes to Notes."""
         running, pages, current = self.running, self.viewing.pages, self.workspaces.current
-        commands = (running.pause, running.step, pages[self.atoms], pages[self.explain])
-        of_atoms = (running.method, *(self.buttons[each] for each in commands))
-        for entry in self.tool_bar.actions():
-            if self.tool_bar.widgetForAction(entry) in of_atoms:
-                entry.setVisible(current == ATOMS)
+        of_atoms = (running.method, running.pause, running.step, pages[self.atoms], pages[self.explain])
+        self.tool_bar.show_entries(of_atoms, current == ATOMS)
         self.status.speak_plainly(current != ATOMS)
         self._method_in_side_bar.setVisible(current != ATOMS)
         for each in self.editing.tidy.buttons:
             each.setVisible(current == NOTES)
-        self._fit_tool_bar()
-
-    def _fit_tool_bar(self) -> None:
-        """Buttons give up their words, the plainest first, until all fit."""
-        running, transport, styles = self.running, self.transport, Qt.ToolButtonStyle
-        size = round(18 * self.theme.scale)
-        self.tool_bar.setIconSize(QSize(size, size))
-        for each in self.buttons.values():
-            each.setToolButtonStyle(styles.ToolButtonTextBesideIcon)
-            each.setIconSize(QSize(size, size))
-        for group in (
-            (transport.play, transport.loop),
-            (self.files.open, self.recording.record),
-            (running.pause, running.step, running.stop),
-            tuple(self.viewing.pages.values()),
-            workspaces := tuple(self.workspaces.commands.values()),
-            (running.transcribe,),
-            (self.exports.export,),
-        ):
-            widgets = [self.tool_bar.widgetForAction(each) for each in self.tool_bar.actions() if each.isVisible()]
-            if sum(max(each.sizeHint().width(), 0) + 2 for each in widgets) + 30 > self.width():
-                style = styles.ToolButtonTextOnly if group is workspaces else styles.ToolButtonIconOnly
-                for command in group:
-                    self.buttons[command].setToolButtonStyle(style)
 
     def _mark_next_step(self) -> None:
         """The button that is probably wanted next stands out."""
-        document = self.session.document
-        wanted = None if self.runs.active else self.running.transcribe if document.is_stale else self.exports.export
-        if wanted is not self._next_step:
-            self._next_step = wanted
-            for command, name in ((self.running.transcribe, "transcribe"), (self.exports.export, "export")):
-                set_style_property(self.buttons[command], "primary", command is wanted)
-                set_icon(command, self.theme, name, on_accent=command is wanted and command.isEnabled())
+        transcribe, export = self.running.transcribe, self.exports.export
+        wanted = None if self.runs.active else transcribe if self.session.document.is_stale else export
+        for command in (transcribe, export):
+            self.tool_bar.emphasise(command, command is wanted)
 
     def _leave_text_box(self) -> None:
         """This takes up a value that is still being typed, and gives the keys back to the shortcuts."""
@@ -294,10 +257,6 @@ class MainWindow(Shell):
         self.autosave.close(keep=keep_unsaved)
         self.session.tasks.close()
         self.exports.close()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit_tool_bar()
-        super().resizeEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.setAccepted(self.files.may_discard())

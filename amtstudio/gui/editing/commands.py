@@ -103,8 +103,7 @@ class EditCommands(QObject):
             *self._when_open,
         ]
         set_icon(self.draw, roll.theme, "draw")
-        self.buttons = [tool_button(self.review), *tidy.buttons]
-        for each in (*self.buttons, tool_button(self.draw)):
+        for each in (tool_button(self.review), *tidy.buttons, tool_button(self.draw)):
             roll.controls.addWidget(each)
         for signal in (self._session.changed, self._session.notes_selected):
             signal.connect(self._update)

@@ -44,13 +44,13 @@ class OverviewPanel(TimePanel):
         self.controls.addWidget(self.clear)
         self.plot.plotItem.hideAxis("bottom")
         self.plot.plotItem.getAxis("left").setStyle(tickLength=0)
-        self._wave, in_view = self.plot.add_layer(self._draw_wave), self.plot.add_layer(self._draw_in_view)
+        self._wave, self.in_view = self.plot.add_layer(self._draw_wave), self.plot.add_layer(self._draw_in_view)
         tags = self.plot.add_layer(self._draw_tags)
         tags.setZValue(-1)  # over the shade outside the region
         self.session.passages_changed.connect(tags.redraw)
         self.plot.drag_handlers.append(self._drag)
         self.plot.clicked.connect(self._jump)
-        view.time.changed.connect(in_view.redraw)
+        view.time.changed.connect(self.in_view.redraw)
         self.session.changed.connect(self._update)
 
     def describe(self, at: Pointer) -> str:
