@@ -10,7 +10,7 @@ from amtstudio.core.note import DRUM_NAMES
 from amtstudio.core.version import VERSION
 from amtstudio.notation.chords import Chord
 from amtstudio.notation.drums import head_shape
-from amtstudio.notation.score import QUARTER, Clef, Event, Part, Placed, Score
+from amtstudio.notation.score import QUARTER, Clef, Event, Part, Placed, Score, beat_ticks
 from amtstudio.notation.spelling import Spelt, alter_of, letter_of
 
 _NAMES = ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th", "256th")
@@ -135,7 +135,7 @@ def _clef(clef: Clef, staff: int) -> str:
 
 def _tempo(score: Score) -> str:
     metre = score.bars[0].metre
-    beat = int(QUARTER * metre.beat)
+    beat = beat_ticks(metre)
     unit = f"<beat-unit>{_TYPES[2 * beat // 3 if metre.compound else beat]}</beat-unit>"
     mark = f"<metronome>{unit}{'<beat-unit-dot/>' * metre.compound}<per-minute>{score.tempo}</per-minute></metronome>"
     words = '<direction-type><words font-weight="bold">  Swing</words></direction-type>' * score.swing

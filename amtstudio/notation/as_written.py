@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amtstudio.core.note import Note
-from amtstudio.notation.score import QUARTER, Score
+from amtstudio.notation.score import QUARTER, Score, beat_ticks
 from amtstudio.notation.spelling import Key
 from amtstudio.rhythm.grid import Grid
 from amtstudio.rhythm.metre import Change
@@ -47,7 +47,7 @@ def as_written(score: Score) -> Performance:
             changes.append(Change(len(beats), bar.metre))
         if bar.key != before.key:
             keys.append((tick * start, bar.key))
-        beats += range(start, end := start + int(QUARTER * bar.metre.length), int(QUARTER * bar.metre.beat))
+        beats += range(start, end := start + int(QUARTER * bar.metre.length), beat_ticks(bar.metre))
     times = tuple((tick * np.array([*beats, end])).tolist())
     unit = first.metre.unit // 2 if first.metre.compound else first.metre.unit
     return Performance(

@@ -11,11 +11,10 @@ from amtstudio.notation.features import (
     Played,
     Pulse,
     end_features,
-    neighbours,
     possible_ends,
     reading_features,
 )
-from amtstudio.notation.instruments import OVERLAP
+from amtstudio.notation.hands import choose_hands
 from amtstudio.notation.network import encode, layer, log_softmax, shipped
 from amtstudio.notation.options import ScoreOptions
 from amtstudio.notation.timeline import Timeline
@@ -25,7 +24,7 @@ from amtstudio.notation.timing import coarsened
 _OVERLAP_COST = 0.7  # for holding a note past the next on its staff, which takes a second voice
 _REST_COST = 0.2
 _SPLIT_COST = 1.0  # for giving the notes of a chord two lengths
-_HYMN_ODDS = 8.0  # for two parts on each staff, in music of four parts
+_TOUCH_WEIGHT, _MOST_REGULAR = 2.0, 0.08  # the second is a spread of the logarithm of the share that sounds
 _NEVER = 1e4
 _BLOCK = 256  # notes whose ends are scored at once, to stay in cache
 
@@ -39,31 +38,8 @@ class Reading:
         self._state = encode(self._weights, reading_features(played, slots, fifths, pulse, solo))
 
     def staves(self) -> Ints:
-        """0 for the right hand and 1 for the left. At any one moment, the left has the lower notes."""
-        left = np.diff(layer(self._weights, "staff", self._state))[:, 0] + _HYMN_ODDS * self._four_parts()
-        first, chord = np.unique(self._slots, return_index=True, return_inverse=True)[1:]
-        gains = np.cumsum(left, dtype=float)
-        gains -= (gains - left)[first][chord]  # of giving the left hand each note and all below it
-        best = np.maximum.reduceat(gains, first)[chord]
-        order = np.arange(len(left))
-        return (order <= np.maximum.reduceat(np.where((gains == best) & (best > 0), order, -1), first)[chord]).astype(
-            int
-        )
-
-    def _four_parts(self) -> Floats:
-        """In a hymn, 1 for the tenor and the bass and -1 for the others. A pianist would take three in one hand."""
-        played, slots, near = self._played, self._slots, neighbours(len(self._slots), 8)
-        others = near - np.arange(len(slots))[:, None] == np.r_[-8:0, 1:9]
-        held = (slots[near] < slots[:, None]) & (played.offset[near] > played.onset[:, None] + OVERLAP)
-        sounding = others & (held | (slots[near] == slots[:, None]))
-        above = np.where(sounding, played.pitch[:, None] - played.pitch[near], 0)
-        count, rank = sounding.sum(axis=1) + 1, (above > 0).sum(axis=1)
-        tenors = (count == 4) & (rank == 1)
-        in_chords = np.mean((count == 4) & ~(held & others).any(axis=1))
-        if in_chords < 0.55 or np.mean(count > 4) > 0.1 or not tenors.any():
-            return np.zeros(len(slots))
-        singable = np.median(above[tenors].max(axis=1)) <= 12 and 50 <= np.median(played.pitch[tenors]) <= 64
-        return np.where(rank < 2, 1.0, -1.0) * (count == 4) * singable
+        """0 for the right hand and 1 for the left."""
+        return choose_hands(np.diff(layer(self._weights, "staff", self._state))[:, 0], self._played, self._slots)
 
     def degrees(self) -> Ints:
         """Each note's name, in fifths above the major tonic of its signature."""
@@ -84,6 +60,7 @@ class Reading:
         for block in (slice(start, start + _BLOCK) for start in range(0, len(slots), _BLOCK)):
             hidden = np.maximum(layer(self._weights, "end", features[block]) + note[block, None], 0)
             scores[block] = log_softmax((hidden @ wish[block, :, None])[..., 0])
+        scores += _touch(self._played, ends - slots[:, None], scores.argmax(axis=1))
         scores -= _NEVER * (coarsened(ends, timeline, options) != ends)
         chosen = np.empty(len(slots), int)
         for staff in np.unique(staves):
@@ -102,6 +79,15 @@ class Reading:
         threes, twos = (np.isin(beat, onsets[odd] // SLOTS) for odd in (onsets % 3 > 0, onsets % 4 > 0))
         fitting = np.where(threes, (ends % (SLOTS // 3) == 0) & ~twos, ends % 3 == 0)
         return np.isin(ends, onsets) | (ends % SLOTS == 0) | fitting | self._pulse.compound[self._pulse.at(beat)]
+
+
+def _touch(played: Played, lengths: Ints, likeliest: Ints) -> Floats:
+    """Nats for each length, by how this player holds notes. The more regular the touch, the more a release says."""
+    filled = np.log(np.maximum(played.end_beat - played.beat, 0.02)[:, None] * SLOTS / lengths)
+    usual = filled[np.arange(len(filled)), likeliest]
+    centre = np.median(usual)
+    spread = max(float(np.quantile(np.abs(usual - centre), 0.75)), _MOST_REGULAR)
+    return -_TOUCH_WEIGHT * _MOST_REGULAR / spread * np.log1p(np.square((filled - centre) / spread))
 
 
 def _by_chord(scores: Floats, ends: Ints, first: Ints, split_cost: float) -> Ints:

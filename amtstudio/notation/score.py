@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,11 @@ from amtstudio.notation.spelling import Key, Spelt
 from amtstudio.rhythm.metre import Metre
 
 QUARTER = 192  # ticks
+
+
+@cache
+def beat_ticks(metre: Metre) -> int:
+    return int(QUARTER * metre.beat)
 
 
 class Clef(Enum):

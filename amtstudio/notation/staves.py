@@ -7,7 +7,7 @@ import numpy as np
 
 from amtstudio.notation.features import SLOTS
 from amtstudio.notation.network import best_path
-from amtstudio.notation.score import QUARTER, Bar, Clef, Event, Head, Measure, Value
+from amtstudio.notation.score import Bar, Clef, Event, Head, Measure, Value, beat_ticks
 from amtstudio.notation.spelling import Key
 from amtstudio.notation.values import written
 from amtstudio.notation.voices import LOWER, UPPER, Struck
@@ -133,7 +133,7 @@ def _events(
         edges.append(frame.end)
         spans.append(None)
     pieces = written(frame.bar.metre, tuple(edge - frame.line for edge in edges), tuple(span is None for span in spans))
-    ticks = int(QUARTER * frame.bar.metre.beat) // SLOTS
+    ticks = beat_ticks(frame.bar.metre) // SLOTS
 
     # A beam's stems point away from its furthest note, or from the other voice while that sounds.
     leaning: dict[int, list[int]] = {}

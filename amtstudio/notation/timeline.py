@@ -10,7 +10,7 @@ from amtstudio.core.arrays import Floats, Ints
 from amtstudio.core.errors import LimitError
 from amtstudio.core.note import Note
 from amtstudio.notation.features import SLOTS, Played, Pulse
-from amtstudio.notation.score import QUARTER
+from amtstudio.notation.score import QUARTER, beat_ticks
 from amtstudio.rhythm.grid import Grid
 from amtstudio.rhythm.metre import Bar, Metre
 
@@ -30,7 +30,7 @@ class Timeline:
         counts = np.array([metre.beats for metre in self.metres])
         self.lines = [0, *accumulate((SLOTS * counts).tolist())]  # the slot of each bar line
         self.bar_of_beat = np.repeat(np.arange(len(bars)), counts)
-        self.beat_ticks = np.repeat([int(QUARTER * metre.beat) for metre in self.metres], counts)
+        self.beat_ticks = np.repeat([beat_ticks(metre) for metre in self.metres], counts)
         self._ticks = np.r_[0, np.cumsum(self.beat_ticks)]
         self.pulse = Pulse(
             grid.times_at(float(bars[0].start) + self._ticks / QUARTER),

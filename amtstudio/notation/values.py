@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from amtstudio.notation.features import SLOTS
-from amtstudio.notation.score import QUARTER, Value
+from amtstudio.notation.score import QUARTER, Value, beat_ticks
 from amtstudio.rhythm.metre import Metre
 
 _EIGHTH = QUARTER // 2
@@ -29,7 +29,7 @@ class _Triplet(NamedTuple):
 @lru_cache(maxsize=8192)
 def written(metre: Metre, edges: tuple[int, ...], rests: tuple[bool, ...]) -> tuple[Piece, ...]:
     """The values of the spans between `edges`, which are slots from the bar line. A pickup's do not start at 0."""
-    ticks, levels = int(QUARTER * metre.beat) // SLOTS, _levels(metre)
+    ticks, levels = beat_ticks(metre) // SLOTS, _levels(metre)
     triplets = [] if metre.compound else list(_triplets(metre, edges))
     pieces: list[tuple[int, Value]] = []
     for span, ((start, end), rest) in enumerate(zip(pairwise(edges), rests, strict=True)):
@@ -106,7 +106,7 @@ def _split(start: int, end: int, levels: list[int], rest: bool, scale: int, comp
 
 
 def _beamed(pieces: list[tuple[int, Value]], rests: tuple[bool, ...], metre: Metre, skipped: int) -> tuple[Piece, ...]:
-    beat = int(QUARTER * metre.beat)
+    beat = beat_ticks(metre)
     if beat < QUARTER and not metre.compound:
         starts = [beat * each for each in _GROUPS.get(metre.beats, range(0, metre.beats, 2 + metre.beats % 2))]
     else:
