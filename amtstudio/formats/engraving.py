@@ -77,7 +77,7 @@ class Pages:
         codes = [_NOTE_GLYPHS[metre.unit // 2], _DOT_GLYPH] if metre.compound else [_NOTE_GLYPHS[metre.unit]]
         glyphs = tuple(_resources() / "Leipzig" / f"{code}.xml" for code in codes)
         words = f"= {score.tempo}" + ", swing" * score.swing
-        yield Caption(words, _MARGIN + 4 * _SPACE, _MARGIN + _SPACE * TITLE_HEIGHT, _TEMPO_SIZE, glyphs)
+        yield Caption(words, _MARGIN + 4 * _SPACE, _MARGIN + _SPACE * (TITLE_HEIGHT - 1.5), _TEMPO_SIZE, glyphs)
 
 
 @lru_cache(maxsize=32)
@@ -119,7 +119,7 @@ def _toolkit() -> Any:
             "footer": "none",
             "minLastJustification": 0.4,
             "spacingStaff": 10,
-            "spacingSystem": 6,
+            "spacingSystem": 9,
             "justificationMaxVertical": 0.12,
             "justificationStaff": 0,
             "justificationBraceGroup": 0,

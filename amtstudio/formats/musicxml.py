@@ -8,16 +8,12 @@ from xml.sax.saxutils import escape
 from amtstudio.core.files import atomic_write
 from amtstudio.core.note import DRUM_NAMES
 from amtstudio.core.version import VERSION
+from amtstudio.formats.musicxml_notes import TYPES, note_elements
 from amtstudio.notation.chords import Chord
-from amtstudio.notation.drums import head_shape
-from amtstudio.notation.score import QUARTER, Clef, Event, Part, Placed, Score, beat_ticks
-from amtstudio.notation.spelling import Spelt, alter_of, letter_of
+from amtstudio.notation.score import QUARTER, Clef, Part, Score, beat_ticks
+from amtstudio.notation.spelling import alter_of, letter_of
 
-_NAMES = ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th", "128th", "256th")
-_TYPES = {8 * QUARTER >> halvings: name for halvings, name in enumerate(_NAMES)}
-_ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
 _NOT_XML = re.compile("[^\x20-\x7e\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]+")
-_TRIPLET = "<time-modification><actual-notes>3</actual-notes><normal-notes>2</normal-notes></time-modification>"
 _HEADER = """<?xml version="1.0" encoding="UTF-8"?>
 <!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 3.1 Partwise//EN" \
 "http://www.musicxml.org/dtds/partwise.dtd">
@@ -49,7 +45,7 @@ def musicxml(score: Score, bars: range | None = None, lines: Collection[int] = (
                 rows.append(f'<print new-{"page" if bar in pages else "system"}="yes"/>')
             rows.append(_attributes(score, part, bar, opens=bar == bars.start))
             rows.append(_tempo(score) if whole and bar == index == 0 else "")
-            rows += _measure(score, index, bar, pedals.get(bar, []))
+            rows += _measure(score, index, bar, bars, pedals.get(bar, []))
             rows.append("</measure>")
         rows.append("</part>")
     return "\n".join(filter(None, [*rows, "</score-partwise>\n"]))
@@ -89,7 +85,7 @@ def _listed(score: Score, index: int) -> str:
     return "\n".join([*rows, "</score-part>"])
 
 
-def _measure(score: Score, part: int, index: int, pedals: list[tuple[int, str]]) -> Iterator[str]:
+def _measure(score: Score, part: int, index: int, bars: range, pedals: list[tuple[int, str]]) -> Iterator[str]:
     bar, staves = score.bars[index], score.parts[part].staves
     marks = [(tick, _harmony(chord)) for tick, chord in bar.chords if part == 0]
     now = 0
@@ -97,15 +93,28 @@ def _measure(score: Score, part: int, index: int, pedals: list[tuple[int, str]])
         yield _moved(tick - now) + mark
         now = tick
     for staff, measures in enumerate(staves):
+        before, high, after = (
+            each in bars and measures[each].clef is Clef.OTTAVA for each in range(index - 1, index + 2)
+        )
+        if high and not before:
+            yield _moved(-now) + _ottava("down", staff)
+            now = 0
         for voice, events in enumerate(measures[index].voices):
             if events:
                 yield _moved(-now)
                 now = bar.length
             for event in events:
-                yield from _notes((part, staff, index, voice), event, score.parts[part].drum)
+                yield from note_elements((part, staff, index, voice), event, score.parts[part].drum)
+        if high and not after:
+            yield _ottava("stop", staff)
     if index + 1 == len(score.bars) or score.bars[index + 1].key.fifths != bar.key.fifths:
         style = "light-heavy" if index + 1 == len(score.bars) else "light-light"
         yield f'<barline location="right"><bar-style>{style}</bar-style></barline>'
+
+
+def _ottava(kind: str, staff: int) -> str:
+    shift = f'<direction-type><octave-shift type="{kind}" size="8"/></direction-type>'
+    return f'<direction placement="above">{shift}<staff>{staff + 1}</staff></direction>'
 
 
 def _moved(ticks: int) -> str:
@@ -123,8 +132,8 @@ def _attributes(score: Score, part: Part, index: int, opens: bool) -> str:
     if opens and len(part.staves) > 1:
         text += f"<staves>{len(part.staves)}</staves>"
     for staff, measures in enumerate(part.staves):
-        if opens or measures[index].clef != measures[index - 1].clef:
-            text += _clef(measures[index].clef, staff)
+        clef = _clef(measures[index].clef, staff)
+        text += clef * (opens or clef != _clef(measures[index - 1].clef, staff))
     return text and f"<attributes>{text}</attributes>"
 
 
@@ -136,7 +145,7 @@ def _clef(clef: Clef, staff: int) -> str:
 def _tempo(score: Score) -> str:
     metre = score.bars[0].metre
     beat = beat_ticks(metre)
-    unit = f"<beat-unit>{_TYPES[2 * beat // 3 if metre.compound else beat]}</beat-unit>"
+    unit = f"<beat-unit>{TYPES[2 * beat // 3 if metre.compound else beat]}</beat-unit>"
     mark = f"<metronome>{unit}{'<beat-unit-dot/>' * metre.compound}<per-minute>{score.tempo}</per-minute></metronome>"
     words = '<direction-type><words font-weight="bold">  Swing</words></direction-type>' * score.swing
     sound = f'<staff>1</staff><sound tempo="{float(score.tempo * metre.beat):g}"/>'
@@ -169,51 +178,3 @@ def _pedal_marks(score: Score, part: Part, bars: range) -> dict[int, list[tuple[
             row = tick - score.bars[index].start, f'<direction placement="below">{mark}</direction>'
             marks.setdefault(index, []).append(row)
     return marks
-
-
-def _pitch(spelt: Spelt, drum: bool) -> str:
-    if drum:
-        place = f"<display-step>{spelt.letter}</display-step><display-octave>{spelt.octave}</display-octave>"
-        return f"<unpitched>{place}</unpitched>"
-    alter = f"<alter>{spelt.alter}</alter>" * bool(spelt.alter)
-    return f"<pitch><step>{spelt.letter}</step>{alter}<octave>{spelt.octave}</octave></pitch>"
-
-
-def _notes(place: tuple[int, int, int, int], event: Event, drums: bool) -> Iterator[str]:
-    """`place` is the part, staff, bar and voice."""
-    value = event.value
-    voice, staff = f"<voice>{4 * place[1] + place[3] + 1}</voice>", f"<staff>{place[1] + 1}</staff>"
-    duration = f"<duration>{value.length}</duration>"
-    if not value.base:
-        yield f'<note><rest measure="yes"/>{duration}{voice}{staff}</note>'
-        return
-    kind = f"<type>{_TYPES[value.base]}</type>{'<dot/>' * value.dotted}"
-    bracket = f'<tuplet type="{value.bracket}"/>' * bool(value.bracket)
-    if not event.heads:
-        hidden, notations = ' print-object="no"' * event.hidden, bracket and f"<notations>{bracket}</notations>"
-        yield f"<note{hidden}><rest/>{duration}{voice}{kind}{_TRIPLET * value.triplet}{staff}{notations}</note>"
-        return
-    for index, head in enumerate(event.graces):
-        alone, last = len(event.graces) == 1, index + 1 == len(event.graces)
-        beam = "begin" if index == 0 else "end" if last else "continue"
-        beams = "" if alone else f'<beam number="1">{beam}</beam><beam number="2">{beam}</beam>'
-        accidental = f"<accidental>{_ACCIDENTALS[head.spelt.alter]}</accidental>" * head.accidental
-        grace, small = ('<grace slash="yes"/>', "eighth") if alone else ("<grace/>", "16th")
-        yield (
-            f'<note id="{Placed(*place, event, head, index).id}">{grace}{_pitch(head.spelt, False)}{voice}'
-            f"<type>{small}</type>{accidental}<stem>up</stem>{staff}{beams}</note>"
-        )
-    ties = ["stop"] * event.tied_from + ["start"] * event.tied_on
-    tie, tied = ("".join(f'<{name} type="{each}"/>' for each in ties) for name in ("tie", "tied"))
-    beams = "".join(f'<beam number="{level + 1}">{name}</beam>' for level, name in enumerate(value.beams))
-    ornament = f"<ornaments><{event.ornament}/></ornaments>" * bool(event.ornament)
-    for index, head in enumerate(event.heads):
-        notations = tied if index else tied + bracket + ornament
-        accidental = f"<accidental>{_ACCIDENTALS[head.spelt.alter]}</accidental>" * head.accidental
-        drum = f'<instrument id="P{place[0] + 1}-{head.pitch}"/>' if drums else ""
-        shape = f"<notehead>{head_shape(head.pitch)}</notehead>" if drums else ""
-        yield (
-            f'<note id="{Placed(*place, event, head).id}">{"<chord/>" * bool(index)}{_pitch(head.spelt, drums)}'
-            f"{duration}{tie}{drum}{voice}{kind}{accidental}{_TRIPLET * value.triplet}<stem>{event.stem}</stem>{shape}"
-            f"{staff}{'' if index else beams}{notations and f'<notations>{notations}</notations>'}</note>"
-        )

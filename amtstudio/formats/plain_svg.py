@@ -15,7 +15,7 @@ _SIGNS = str.maketrans(
     dict(zip("\ue260\ue261\ue262\uea64\uea65\uea66\ued60\ued61\ued62", "♭♮♯" * 3, strict=True))
     | {"\ue263": "♯♯", "\ue264": "♭♭", "\uea63": "♭♭", "\uea67": "♯♯"}
 )
-_GLYPH_WIDTH = 0.5  # of the font's size
+_GLYPH_WIDTH = 0.55  # of the font's size
 
 
 class Caption(NamedTuple):
@@ -47,6 +47,10 @@ def plain_svg(drawn: str, captions: Sequence[Caption]) -> str:
             group.clear()
     for use in root.iter("use"):
         use.set("xlink:href", use.attrib.pop("href"))
+    # The style sheet outlines everything with a hair line, which runs beams together at a screen's resolution.
+    for shape in root.iter():
+        if shape.tag in ("use", "polygon", "ellipse") and "stroke-width" not in shape.attrib:
+            shape.set("stroke", "none")
     for parent in root.findall(".//text/.."):
         kept = [child for child in parent if child.tag != "text" or any(_runs(child, {}))]
         parent[:] = [_flattened(child) if child.tag == "text" else child for child in kept]
@@ -75,6 +79,7 @@ def _caption(caption: Caption) -> Iterator[ET.Element]:
     for glyph in caption.glyphs:
         outline = ET.parse(glyph).getroot()
         outline.attrib = {"transform": f"translate({x:g},{y:g}) scale({size / _EM:g})"}
+        outline.attrib |= {"stroke": "black", "stroke-width": "24"}  # as bold as the text
         yield outline
         x += size * _GLYPH_WIDTH
     yield _text(caption.text, x, y, size, {"font-weight": "bold"} if caption.glyphs else {"text-anchor": "middle"})

@@ -15,6 +15,7 @@ from amtstudio.notation.features import SLOTS
 from amtstudio.notation.instruments import polyphony
 from amtstudio.notation.keys import find_keys
 from amtstudio.notation.options import ScoreOptions
+from amtstudio.notation.pedal import anchored
 from amtstudio.notation.score import Bar, Clef, Part, Score
 from amtstudio.notation.spelling import Key
 from amtstudio.notation.staves import Frame, write_staff
@@ -203,4 +204,4 @@ def _part(voiced: Voiced, frames: Sequence[Frame], timeline: Timeline) -> Part:
         write_staff(voices, frames, clefs) for voices, clefs in zip(voiced.staves, voiced.clefs, strict=True)
     )
     pedal = timeline.ticks_at(np.array(voiced.pedal, int).clip(start, end)) - timeline.ticks_at(start)
-    return Part(*voiced.track, _is_drums(voiced), staves, tuple((down, up) for down, up in pedal.tolist() if up > down))
+    return Part(*voiced.track, _is_drums(voiced), staves, anchored(pedal, [frame.bar for frame in frames], staves[-1]))

@@ -22,6 +22,7 @@ class Layout(NamedTuple):
     clefs: tuple[tuple[Clef, ...], ...]  # those that each staff may use, with its usual one first
     voices: int
     pedal: bool = False
+    sung: bool = False
 
 
 def polyphony(played: Played) -> float:
@@ -42,18 +43,19 @@ def layout_of(track: Track, played: Played, transpose: int, two_hands: bool) -> 
     if two_hands or (
         keyboard and not guitar and (piano or not single) and track.name not in (MELODY_TRACK, BASS_TRACK)
     ):
-        return Layout(((Clef.TREBLE, Clef.BASS), (Clef.BASS, Clef.TREBLE)), 2, piano)
+        return Layout(((Clef.TREBLE, Clef.BASS, Clef.OTTAVA), (Clef.BASS, Clef.TREBLE)), 2, piano)
     clefs: tuple[Clef, ...]
+    sung = track.program in _VOICES or track.name == MELODY_TRACK
     if track.program in _BASSES or track.name == BASS_TRACK:
         clefs = (Clef.DOUBLE_BASS if middle < 46 else Clef.BASS,)
     elif guitar:
         clefs = (Clef.TENOR if middle < 72 else Clef.TREBLE,)
-    elif track.program in _VOICES or track.name == MELODY_TRACK:
+    elif sung:
         clefs = (Clef.TREBLE if middle >= _MIDDLE_C + 1 else Clef.TENOR if middle >= 51 else Clef.BASS,)
     elif track.program == _VIOLA:
         clefs = Clef.ALTO, Clef.TREBLE
     elif middle < _MIDDLE_C - 2 or track.program in _LOW_INSTRUMENTS:
         clefs = Clef.BASS, Clef.TREBLE
     else:
-        clefs = (Clef.TREBLE, Clef.BASS) if piano or low < _MIDDLE_C - 10 else (Clef.TREBLE,)
-    return Layout((clefs,), 1 if single else 2)
+        clefs = (Clef.TREBLE, Clef.BASS, Clef.OTTAVA) if piano or low < _MIDDLE_C - 10 else (Clef.TREBLE,)
+    return Layout((clefs,), 1 if single else 2, sung=sung)

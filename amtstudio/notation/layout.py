@@ -11,8 +11,8 @@ Page = tuple[range, ...]  # the bars of each line
 _NARROWEST, _QUARTER_WIDTH, _WIDENING = 2.15, 3.7, 0.55  # a note's room grows as its length to this power
 _ACCIDENTAL, _GRACE, _CLEF, _SIGN, _LETTER = 1.2, 2.0, 3.5, 1.1, 1.35
 _BAR_LINE, _NARROWEST_BAR = 1.8, 9.0
-_STEM, _BETWEEN_STAVES, _BETWEEN_LINES, _ROW_OF_MARKS = 3.0, 1.5, 2.5, 2.5
-TITLE_HEIGHT = 9.0  # with the tempo
+_STEM, _BETWEEN_STAVES, _BETWEEN_LINES, _ROW_OF_MARKS = 3.0, 1.5, 3.0, 2.5
+TITLE_HEIGHT = 10.5  # with the tempo
 
 
 def paginate(score: Score, width: float, height: float) -> list[Page]:

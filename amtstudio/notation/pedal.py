@@ -1,9 +1,12 @@
 """Pedal marks, for notes that sound on well after they are written to end."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from amtstudio.core.arrays import Ints
 from amtstudio.notation.features import SLOTS, Played, Pulse
+from amtstudio.notation.score import Bar, Measure
 
 _RINGS_ON = 0.25  # seconds past its written end, which fingers alone seldom hold a note
 _FEWEST_RINGING = 3
@@ -36,3 +39,15 @@ def pedal_spans(played: Played, slots: Ints, ends: Ints, pulse: Pulse) -> list[t
                     cuts.append(change)
             spans += zip(cuts, [*cuts[1:], lift], strict=True)
     return spans
+
+
+def anchored(spans: Ints, bars: Sequence[Bar], staff: Sequence[Measure]) -> tuple[tuple[int, int], ...]:
+    """Spans in ticks, with each end moved to the nearest note or rest of the staff, where engravers can attach it."""
+    if not len(spans):
+        return ()
+    places = {bars[-1].start + bars[-1].length}
+    for bar, measure in zip(bars, staff, strict=True):
+        places.update(bar.start + event.value.start for voice in measure.voices for event in voice)
+    edges = np.array(sorted(places))
+    moved = edges[np.searchsorted((edges[1:] + edges[:-1]) / 2, spans)]
+    return tuple((down, up) for down, up in moved.tolist() if up > down)

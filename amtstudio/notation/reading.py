@@ -21,9 +21,10 @@ from amtstudio.notation.timeline import Timeline
 from amtstudio.notation.timing import coarsened
 
 # Nats by which the simpler reading is preferred.
-_OVERLAP_COST = 0.7  # for holding a note past the next on its staff, which takes a second voice
-_REST_COST = 0.2
-_SPLIT_COST = 1.0  # for giving the notes of a chord two lengths
+_OVERLAP_COST = 2.0  # for holding a note past the next on its staff, which takes a second voice
+_REST_COST = 1.0
+_TIE_COST = 0.5  # for holding it over a bar line
+_SPLIT_COST = 3.0  # for giving the notes of a chord two lengths
 _TOUCH_WEIGHT, _MOST_REGULAR = 2.0, 0.08  # the second is a spread of the logarithm of the share that sounds
 _NEVER = 1e4
 _BLOCK = 256  # notes whose ends are scored at once, to stay in cache
@@ -62,6 +63,7 @@ class Reading:
             scores[block] = log_softmax((hidden @ wish[block, :, None])[..., 0])
         scores += _touch(self._played, ends - slots[:, None], scores.argmax(axis=1))
         scores -= _NEVER * (coarsened(ends, timeline, options) != ends)
+        scores -= _TIE_COST * (timeline.bar_at(ends - 1) > timeline.bar_at(slots)[:, None])
         chosen = np.empty(len(slots), int)
         for staff in np.unique(staves):
             rows = np.flatnonzero(staves == staff)

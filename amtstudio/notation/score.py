@@ -29,6 +29,7 @@ class Clef(Enum):
     """The sign, its line, the octaves that it sounds below that, and the step (as `Spelt.step`) of the middle line."""
 
     TREBLE = "G", 2, 0, 34
+    OTTAVA = "G", 2, 0, 41  # the treble clef, under an 8va line
     TENOR = "G", 2, -1, 27
     ALTO = "C", 3, 0, 28
     BASS = "F", 4, 0, 22
@@ -56,6 +57,7 @@ class Value(NamedTuple):
     triplet: bool = False
     bracket: str = ""  # "start" or "stop" at the ends of a triplet
     beams: tuple[str, ...] = ()  # as MusicXML names them, from the outermost
+    bare: bool = False  # whether a beam spans the triplet that starts here, so that no bracket is drawn
 
 
 class Event(NamedTuple):

@@ -13,7 +13,7 @@ from amtstudio.notation.values import written
 from amtstudio.notation.voices import LOWER, UPPER, Struck
 
 # In ledger lines, squared and averaged over a bar.
-_CLEF_CHANGE, _AWAY_FROM_HOME = 5.0, 0.6
+_CLEF_CHANGE, _AWAY_FROM_HOME, _OTTAVA = 5.0, 0.6, 1.5
 _FREE_STEPS = 6  # from the middle line: the staff and one ledger line
 
 
@@ -81,8 +81,12 @@ def _clefs(upper: list[list[Struck]], lower: list[list[Struck]], clefs: Sequence
     costs = np.array([np.bincount(bar, (steps / 2) ** 2, len(upper)) for steps in beyond]).T
     costs /= np.maximum(np.bincount(bar, minlength=len(upper)), 1)[:, None]
     costs[:, 1:] += _AWAY_FROM_HOME
+    ottava = np.array([clef is Clef.OTTAVA for clef in clefs])
+    costs += _OTTAVA * ottava
+    changes = _CLEF_CHANGE * (1 - np.eye(len(clefs)))
+    changes[0, ottava] = changes[ottava, 0] = _OTTAVA
     costs[0, 1:] += _CLEF_CHANGE / 2
-    return [clefs[index] for index in best_path(-costs, _CLEF_CHANGE * (np.eye(len(clefs)) - 1))]
+    return [clefs[index] for index in best_path(-costs, -changes)]
 
 
 def _accidentals(
@@ -153,8 +157,8 @@ def _events(
         start = frame.start + value.start // ticks
         end = start + value.length // ticks
         if (chord := spans[span]) is None:
-            whole_beats = not _overlaps(chords, start - start % SLOTS, end + -end % SLOTS)
-            spare = bool(others) and whole_beats
+            # Beside another voice, a rest is needed to place a note that enters within the beat.
+            spare = bool(others) and not value.triplet and not _overlaps(chords, end, end + -end % SLOTS)
             events.append(Event(value, hidden=spare and (voice == LOWER or not _telling(others, start, end, chords))))
         elif start > chord.start:
             events.append(Event(value, chord.heads, stems[group], True, end < chord.end))
@@ -165,7 +169,7 @@ def _events(
 
 
 def _overlaps(chords: list[Struck], start: int, end: int) -> bool:
-    return any(chord.start < end and chord.end > start for chord in chords)
+    return start < end and any(chord.start < end and chord.end > start for chord in chords)
 
 
 def _telling(lower: list[Struck], start: int, end: int, upper: list[Struck]) -> bool:

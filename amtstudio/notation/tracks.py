@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from amtstudio.core.note import Note, Track
 from amtstudio.notation.drums import drum_voices
 from amtstudio.notation.features import Played
 from amtstudio.notation.instruments import layout_of
-from amtstudio.notation.options import HANDS, ScoreOptions, mark_of
+from amtstudio.notation.options import FINEST_VALUES, HANDS, ScoreOptions, mark_of
 from amtstudio.notation.ornaments import Ornament, attach
 from amtstudio.notation.pedal import pedal_spans
 from amtstudio.notation.reading import Reading
@@ -60,6 +61,8 @@ def voice_track(track: Track, notes: Sequence[Note], setting: Setting) -> Voiced
     hands = {(onset, pitch): HANDS.index(hand) for onset, pitch, hand in options.hands}
     chosen = np.array([hands.get(mark_of(note), -1) for note in notes]) if hands else np.full(len(notes), -1)
     layout = layout_of(track, played, options.transpose, two_hands=bool((chosen >= 0).any()))
+    if layout.sung and options.finest == FINEST_VALUES[-1]:  # a singer's quickest notes are slides, not rhythm
+        options = replace(options, finest=FINEST_VALUES[-2])
     solo = len(layout.clefs) == 1
     slots, suspected = place(played, pulse, solo and layout.voices == 1, ornaments=True)
     ornaments = attach(played, suspected & (chosen < 0))

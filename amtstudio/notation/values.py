@@ -134,6 +134,10 @@ def _beamed(pieces: list[tuple[int, Value]], rests: tuple[bool, ...], metre: Met
         spans, values = zip(*(pieces[index] for index in members), strict=True)
         for span, value, beams in zip(spans, values, _beams(values, skipped), strict=True):
             beamed.append(Piece(span, value._replace(beams=beams), group))
+    for index, piece in enumerate(beamed):
+        if piece.value.bracket == "start":
+            last = next(each for each in beamed[index:] if each.value.bracket == "stop")
+            beamed[index] = piece._replace(value=piece.value._replace(bare=last.group == piece.group))
     return tuple(beamed)
 
 

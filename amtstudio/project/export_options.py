@@ -13,7 +13,8 @@ from amtstudio.notation.options import ScoreOptions
 from amtstudio.notation.spelling import Key
 from amtstudio.project.document import Document
 from amtstudio.project.history import History
-from amtstudio.rhythm.grid import DIVISIONS
+from amtstudio.rhythm.beats import refit_grid
+from amtstudio.rhythm.grid import DIVISIONS, Grid
 from amtstudio.rhythm.metre import Metre
 
 SCORE_CHOICES = ("key", "title", "finest", "transpose", "chords")
@@ -61,7 +62,7 @@ class ExportOptions:
         if self.metre is None and not self._score_choices():
             return document
         document.detect(final=True)
-        grid = document.work.grid if self.metre is None else document.ensure_grid().with_metre(self.metre)
+        grid = document.work.grid if self.metre is None else _in_metre(document, self.metre)
         chosen = copy(document)
         chosen.history = History(
             replace(document.work, grid=grid, score=replace(document.score_options, **self._score_choices()))
@@ -70,3 +71,9 @@ class ExportOptions:
 
     def _score_choices(self) -> dict[str, Any]:
         return {name: value for name in SCORE_CHOICES if (value := getattr(self, name)) is not None}
+
+
+def _in_metre(document: Document, metre: Metre) -> Grid:
+    """The bars found again under it, and under whatever else the user has fixed."""
+    result = passage.result if (passage := document.longest_passage) else None
+    return refit_grid(document.ensure_grid().with_metre(metre), result.spectrogram if result else None, document.notes)

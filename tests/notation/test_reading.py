@@ -5,13 +5,14 @@ import pytest
 
 from amtstudio.core.errors import SettingError
 from amtstudio.core.note import Note, Track
+from amtstudio.formats.musicxml import musicxml
 from amtstudio.notation.derive import derive_score, find_chords
 from amtstudio.notation.options import ScoreOptions
 from amtstudio.notation.score import QUARTER, Clef
 from amtstudio.notation.spelling import KEYS, Key
 from amtstudio.notation.values import written
 from amtstudio.rhythm.metre import Metre
-from tests.notation.checks import check_score
+from tests.notation.checks import check_score, check_valid
 from tests.notation.music import play, read, steady
 
 GRID = steady()
@@ -226,3 +227,11 @@ def test_bars_know_their_times_and_notes_their_places():
 def test_damaged_options_are_refused(saved):
     with pytest.raises(SettingError):
         ScoreOptions.from_json(saved)
+
+
+def test_a_hand_far_from_home_changes_its_clef_or_takes_an_octave_line():
+    both = play(TUNE, GRID) + play(CHORDS, GRID)
+    score = scored(both + raised(play(TUNE, GRID), 36, 9.6) + raised(play(CHORDS, GRID), 24, 9.6))
+    clefs = [[measure.clef for measure in staff] for staff in score.parts[0].staves]
+    assert clefs == [[Clef.TREBLE] * 4 + [Clef.OTTAVA] * 4, [Clef.BASS] * 4 + [Clef.TREBLE] * 4]
+    check_valid(musicxml(score))
