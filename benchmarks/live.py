@@ -2,7 +2,8 @@
 
     python -m benchmarks.live [SECONDS OF EACH CLIP]
 
-Each clip is fed in the microphone's blocks, at 48 kHz. A note's wait is the stream's time from its labelled onset to
+The first and the last clip of each group are used.
+Each is fed in the microphone's blocks, at 48 kHz. A note's wait is the stream's time from its labelled onset to
 the end of the block that shows it, plus the CPU time of that block, plus one tick of the window's timer. Painting, and
 the sound card's and the screen's own delays, are not in it.
 """
@@ -50,7 +51,7 @@ def waits(found: list[tuple[float, int]], notes: list[Note]) -> list[float]:
 
 def measure(group: str, dictionary: str, seconds: float) -> list[object]:
     delays, drawn, played, cpu, chosen = [], 0, 0, 0.0, clips(group)
-    chosen = chosen[:: len(chosen) // 2][:2]
+    chosen = [chosen[0], chosen[-1]]
     for clip in chosen:
         recording, notes = load_audio(clip), [note for note in truth(clip) if note.onset < seconds - IN_TIME]
         sound = soxr.resample(recording.samples[: round(seconds * recording.rate)], recording.rate, RATE)
@@ -64,6 +65,6 @@ def measure(group: str, dictionary: str, seconds: float) -> list[object]:
 
 
 if __name__ == "__main__":
-    length = float(sys.argv[1]) if len(sys.argv) > 1 else 15.0
+    length = float(sys.argv[1]) if len(sys.argv) > 1 else 10.0
     header = "Dictionary, Group, Notes, Found %, Within 150 ms %, Right %, Median ms, 90th centile ms, CPU %"
     print_table(header.split(", "), (measure(group, name, length) for name in DICTIONARIES for group in _GROUPS))

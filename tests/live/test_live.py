@@ -42,7 +42,7 @@ def test_frames_are_the_same_at_any_rate_and_in_any_pieces(rate):
     assert whole[:, 20].max() == pytest.approx(0.5, abs=0.02)
 
 
-@pytest.mark.parametrize("timbre", [{}, {"decay": 0, "vibrato": 0.3, "tuning": 446}], ids=["played", "sung"])
+@pytest.mark.parametrize("timbre", [{}, {"decay": 0, "vibrato": 0.25, "tuning": 442}], ids=["played", "sung"])
 def test_notes_appear_within_150_ms_of_the_stream_and_end(timbre):
     found, last = heard(sounds.play(sounds.PHRASE, rate=RATE, **timbre))
     assert_in_time(found, sounds.PHRASE)

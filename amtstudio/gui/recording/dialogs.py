@@ -16,7 +16,7 @@ from amtstudio.gui.widgets.basics import Choice, ElidedLabel, action, button, co
 from amtstudio.live.history import History
 
 _DICTIONARY_TITLES = {"fixed": "Fixed dictionary", "growing": "Grow from nothing"}
-_DEFAULT, _LOOK_AGAIN = "The system's microphone", "Look for devices again"
+_DEFAULT, _LOOK_AGAIN = "Default microphone", "Look for devices again"
 
 
 class MicrophoneDialog(QDialog):
@@ -86,7 +86,7 @@ class MicrophoneDialog(QDialog):
         idle = "Start recording" if recorder.microphone else "Try again"
         self.go.setText("Stop and transcribe" if taking else idle)
         self.discard.setText("Discard" if taking else "Cancel")
-        self.elsewhere.setVisible(not taking)
+        self.elsewhere.setEnabled(not taking)
         self.place.setText(f"Takes are kept in {recorder.folder}")
         self.place.setToolTip(tooltip(str(recorder.folder)))
         self._show_state()
@@ -175,7 +175,8 @@ class LiveDialog(MicrophoneDialog):
 
     def _update(self) -> None:
         super()._update()
-        self.place.setVisible(self._recorder.take is None)
+        for each in (self.place, self.elsewhere):
+            each.setVisible(self._recorder.take is None)
 
     def _tick(self, peak: float) -> None:
         super()._tick(peak)

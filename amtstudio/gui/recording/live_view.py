@@ -109,12 +109,10 @@ class LiveView(QWidget):
                 painter.fillRect(QRectF(area.left(), floor, area.width(), 1), QColor(colours.border))
             if pitch % 12 == 0 or (roomy and not is_black_key(pitch)):
                 self._name_at(painter, area, area.bottom() - (pitch - low + 0.5) * row, pitch)
+        edge = history.time - TRANSFORM.durations[0] / 2  # the middle of the newest window
         for note in notes:
-            left, top = (
-                area.right() - (history.time - note.onset) * second,
-                area.bottom() - (note.pitch - low + 1) * row,
-            )
-            length = (history.time - note.onset if note in history.sounding else note.offset - note.onset) * second
+            left, top = area.right() - (edge - note.onset) * second, area.bottom() - (note.pitch - low + 1) * row
+            length = ((history.time if note in history.sounding else note.offset) - note.onset) * second
             painter.fillRect(QRectF(left, top, length - 1.5, row).intersected(area), QColor(colours.accent))
 
     def _greys(self) -> list[int]:
