@@ -10,9 +10,7 @@ from amtstudio.atoms.dictionary import MAX_ATOMS, READING_WEIGHTS, Dictionary, R
 from amtstudio.atoms.labels import Label, Origin
 from amtstudio.core.archive import ArchiveFormat, Arrays
 from amtstudio.core.arrays import Floats
-from amtstudio.core.files import atomic_write
 from amtstudio.core.tables import write_csv
-from amtstudio.spectra.spectrogram import Spectrogram
 from amtstudio.spectra.transform import Transform
 
 SUFFIX = ".amtdict"
@@ -86,18 +84,3 @@ def export_labels(path: Path, dictionary: Dictionary) -> None:
         for atom, label in enumerate(dictionary.labels)
     ]
     write_csv(path, header, rows)
-
-
-def export_matrices(path: Path, dictionary: Dictionary, activations: Floats, spectrogram: Spectrogram) -> None:
-    """`dictionary @ activations` approximates the spectrogram at its true level."""
-    with atomic_write(path) as file:
-        np.savez(
-            file,
-            dictionary=dictionary.atoms * spectrogram.scale[:, None],
-            activations=activations,
-            frequencies=dictionary.transform.frequencies,
-            times=spectrogram.time_at(np.arange(spectrogram.frames, dtype=float)),
-            pitches=[-1 if label.note is None else label.note for label in dictionary.labels],
-            labels=[str(label) for label in dictionary.labels],
-            power=dictionary.transform.power,
-        )

@@ -102,8 +102,9 @@ class MainWindow(Shell):
         self.workspaces.confine(self.explain, ATOMS)
         self.workspaces.confine(self.compare, NOTES, ATOMS)
         pages = {"atoms": self.atoms, "explain": self.explain, "compare": self.compare}
-        self.lesson = LessonCard(self, stage.spectrogram, runs, side, self.files, self.compare, pages)
+        self.lesson = LessonCard(self, stage, runs, side, self.files, self.compare, pages, self.teach.teach)
         self.top_strip.addWidget(self.lesson)
+        self.lesson.stepped.connect(lambda: self.workspaces.way_to_notes.hide())
         self.recording = RecordCommands(self, self.view, preferences, self.files, self.lesson, self.top_strip)
         self.batch = BatchDialog(self, session, theme)
         self.welcome.offer("Record…", self.recording.open_record, place=1)

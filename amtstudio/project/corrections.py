@@ -74,8 +74,8 @@ def begin_teaching(document: Document) -> Callable[[], Iterator[Snapshot]]:
     return teach
 
 
-def teach_from(document: Document, notes: Sequence[Note]) -> Changes:
-    """`notes` are right and complete from their first onset to their last. Returns what changed elsewhere."""
+def correct_from(document: Document, notes: Sequence[Note]) -> None:
+    """Put `notes` in place of all from their first onset to their last, and mark that stretch as checked."""
     check_enough(notes)
     start, end = min(note.onset for note in notes), max(note.onset for note in notes)
     region = Region(max(0.0, start - SAME_ONSET), end + SAME_ONSET)
@@ -86,6 +86,11 @@ def teach_from(document: Document, notes: Sequence[Note]) -> Changes:
     own = [note for note in document.notes if region.start <= note.onset < region.end]
     document.edit_notes("Correct", own, _on_tracks_of(document, notes))
     document.check(region)
+
+
+def teach_from(document: Document, notes: Sequence[Note]) -> Changes:
+    """`notes` are right and complete from their first onset to their last. Returns what changed elsewhere."""
+    correct_from(document, notes)
     before, teach = document.notes, begin_teaching(document)
     assert document.passage is not None and document.result is not None
     *_, last = teach()

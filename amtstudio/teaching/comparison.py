@@ -23,10 +23,8 @@ from amtstudio.teaching.scoring import Accuracy, FrameErrors, Scores
 MOST_VALUES = 50
 _SUGGESTED_FACTORS = (0.25, 0.5, 1, 2, 4)
 _SUGGESTED_STEPS = 6
-_MEASURES = (
-    *(f"{kind}_{name}" for kind in ("note", "frame") for name in Accuracy._fields),
-    *(name if name == "accuracy" else f"error_{name}" for name in FrameErrors._fields),
-)
+_ACCURACIES = [f"{kind}_{name}" for kind in ("note", "frame") for name in Accuracy._fields]
+_ERRORS = [name if name == "accuracy" else f"error_{name}" for name in FrameErrors._fields]
 
 
 class Entry(NamedTuple):
@@ -48,7 +46,7 @@ def write_scores(path: Path, against: str, scored: Sequence[tuple[Entry, Scores]
     """A row for each run, and a column for each setting that is `swept` or that any of them changed."""
     runs = [entry.settings for entry, _ in scored if entry.settings]
     names = list(dict.fromkeys([*swept, *(name for settings in runs for name in changed_values(settings))]))
-    rows = []
+    sources, rows = list(scored[0][1].sources) if scored else [], []
     for entry, scores in scored:
         saved = entry.settings.to_json() if entry.settings else {"method": "", "values": {}}
         values = (saved["values"].get(name, "") for name in names)
@@ -61,9 +59,11 @@ def write_scores(path: Path, against: str, scored: Sequence[tuple[Entry, Scores]
                 entry.seconds and round(entry.seconds, 2),
                 *(len(notes) for notes in (scores.matching.hits, scores.matching.false, scores.matching.misses)),
                 *(round(figure, 4) for figure in (*scores.notes, *scores.frames, *scores.errors)),
+                *(round(figure, 4) for source in sources for figure in scores.sources[source]),
             ]
         )
-    write_csv(path, ("run", "against", "method", *names, "seconds", "right", "false", "missed", *_MEASURES), rows)
+    measures = [*_ACCURACIES, *_ERRORS, *(f"{name} of {source}" for source in sources for name in _ERRORS)]
+    write_csv(path, ("run", "against", "method", *names, "seconds", "right", "false", "missed", *measures), rows)
 
 
 def sweepable(settings: Settings) -> dict[str, Spec]:

@@ -4,9 +4,9 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from amtstudio.core.errors import AmtError, FileError, SettingError
 from amtstudio.core.files import ASSETS, on_another_share, os_cause, read_small_file
@@ -24,6 +24,7 @@ _CHOICES = {
 _NUMBER = (int, float)
 _KINDS: dict[object, str] = {
     str: "text in quotes",
+    bool: "true or false",
     _NUMBER: "a number",
     dict: "a table in braces",
     list: "tables headed [[step]]",
@@ -35,12 +36,21 @@ _STEP_KEYS = {
     "method": str,
     "set": dict,
     "pace": _NUMBER,
+    "correct": _NUMBER,
+    "teach": bool,
     "side": str,
     "view": str,
     "claims": dict,
     "live": str,
 }
 _LARGEST_NUMBER = 1e15
+
+
+class Corrections(NamedTuple):
+    """What a step does as a user would. Like the settings, it holds until a step names a method."""
+
+    until: float = 0.0  # seconds: the reference's notes before this are put in, and marked as checked
+    teach: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,6 +63,8 @@ class LessonStep:
     view: str
     claims: Mapping[str, Any]  # what the text says will happen, for tests to check
     live: str = ""  # the dictionary with which the step opens Live, if it does
+    knobs: tuple[str, ...] = ()  # the settings that the step is about, for its card
+    corrections: Corrections = field(default_factory=Corrections)
 
 
 @dataclass(frozen=True)
@@ -107,7 +119,7 @@ def _check(table: dict[str, Any], kinds: Mapping[str, Any], required: tuple[str,
             continue  # a number in quotes has only one meaning
         if key == "title" and isinstance(value, _NUMBER):
             kind = _NUMBER
-        if isinstance(value, bool) or not isinstance(value, kind):
+        if isinstance(value, bool) != (kind is bool) or not isinstance(value, kind):
             raise ValueError(f"{where}{key} must be {_KINDS[kind]}")
         if isinstance(value, _NUMBER) and not abs(value) < _LARGEST_NUMBER:
             raise ValueError(f"{where}{key} must be a number of ordinary size")
@@ -148,7 +160,12 @@ def _lesson(path: Path, saved: dict[str, Any]) -> Lesson:
         pace = max(float(step["pace"]), 0.1) if "pace" in step else None
         text, side, view = (" ".join(step["text"].split()), step.get("side", ""), step.get("view", "spectrogram"))
         claims, live = step.get("claims", {}), step.get("live", "")
-        steps.append(LessonStep(str(step["title"]), text, settings, pace, side, view, claims, live))
+        knobs, before = ((), Corrections()) if fresh else (steps[-1].knobs, steps[-1].corrections)
+        knobs = tuple(name for name in values if name != "preset") or knobs
+        corrections = Corrections(float(step.get("correct", before.until)), step.get("teach", before.teach))
+        if corrections.until > 0 and "reference" not in saved:
+            raise ValueError(f"in step {number}, correct needs the lesson to have a reference")
+        steps.append(LessonStep(str(step["title"]), text, settings, pace, side, view, claims, live, knobs, corrections))
     if not steps:
         raise ValueError("it has no steps")
     reference = _place(path, "reference", saved["reference"]) if "reference" in saved else None

@@ -54,6 +54,7 @@ class Scores(NamedTuple):
     notes: Accuracy
     frames: Accuracy
     errors: FrameErrors
+    sources: dict[str, FrameErrors]  # for each of the reference's tracks, if it has several
 
 
 def match_notes(reference: Sequence[Note], found: Sequence[Note], digits: int = _NOTE_DIGITS) -> Matching:
@@ -153,16 +154,19 @@ def _paired(parts: dict[str, Ints], tracks: dict[str, Ints], *, by_name: bool) -
     return [(part, found[chosen[row]] if row in chosen else part[:0]) for row, part in enumerate(parts.values())]
 
 
-def frame_scores(reference: Sequence[Note], found: Sequence[Note]) -> tuple[Accuracy, FrameErrors]:
-    """The accuracy of all the notes together, and the mean of the errors on each of the reference's tracks.
+def frame_scores(
+    reference: Sequence[Note], found: Sequence[Note]
+) -> tuple[Accuracy, FrameErrors, dict[str, FrameErrors]]:
+    """The accuracy of all the notes together; the mean of the errors on the reference's tracks; and those on each.
 
     A track that is named after an instrument of the reference is judged as that instrument.
     """
     frames = _frame_count([*reference, *found])
     whole, parts = (_spans(reference, frames), _spans(found, frames)), _parts(reference, frames)
     pairs = _paired(parts, _parts(found, frames), by_name=True) if len(parts) > 1 else [whole]
-    errors = np.mean([_frame_errors(*pair, frames) for pair in pairs], axis=0)
-    return _frame_accuracy(*whole), FrameErrors(*errors.tolist())
+    errors = [_frame_errors(*pair, frames) for pair in pairs]
+    each = dict(zip(parts, errors, strict=True)) if len(parts) > 1 else {}
+    return _frame_accuracy(*whole), FrameErrors(*np.mean(errors, axis=0).tolist()), each
 
 
 def score(reference: Sequence[Note], found: Sequence[Note]) -> Scores:

@@ -9,7 +9,7 @@ from scipy.signal import welch
 import amtstudio
 from amtstudio.atoms.audition import atom_sound
 from amtstudio.atoms.dictionary import Dictionary, unit_columns
-from amtstudio.atoms.dictionary_file import export_labels, export_matrices, load_dictionary, save_dictionary
+from amtstudio.atoms.dictionary_file import export_labels, load_dictionary, save_dictionary
 from amtstudio.atoms.harmonic import noise_atoms
 from amtstudio.atoms.labels import Kind, Label, Origin
 from amtstudio.atoms.stems import Separator, export_stems
@@ -138,20 +138,12 @@ def test_a_cut_off_dictionary_is_refused(tmp_path):
         load_dictionary(tmp_path / "cut.amtdict")
 
 
-def test_labels_and_matrices_export(tmp_path):
+def test_labels_export(tmp_path):
     document = sounds.transcribed(sounds.recording(sounds.TRIAD), "nmf", rank=3)
     document.relabel({0: Label.unpitched(38, "=cmd")})
-    result, dictionary = document.result, document.labelled_dictionary()
-    export_labels(tmp_path / "a.csv", dictionary)
-    export_matrices(tmp_path / "a.npz", dictionary, result.activations, result.spectrogram)
+    export_labels(tmp_path / "a.csv", document.labelled_dictionary())
     first, second, _ = csv.DictReader((tmp_path / "a.csv").read_text().splitlines())
     assert (first["name"], first["track"], first["set_by"], second["set_by"]) == ("Snare", "'=cmd", "user", "suggested")
-    with np.load(tmp_path / "a.npz") as saved:
-        model = saved["dictionary"] @ saved["activations"]
-        assert model.shape == (len(saved["frequencies"]), len(saved["times"]))
-        assert model.sum() == pytest.approx(
-            (result.spectrogram.values * result.spectrogram.scale[:, None]).sum(), rel=0.01
-        )
 
 
 @pytest.mark.parametrize(

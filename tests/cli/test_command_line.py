@@ -48,6 +48,7 @@ def test_methods_and_lessons_are_listed_one_a_line_with_the_name_first(run):
         "shifting",
         "drums",
         "duet",
+        "corrections",
         "live",
     ]
     assert any(line.startswith("rank") and "from 1 to 512" in line for line in run("methods nmf")[1])

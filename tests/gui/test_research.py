@@ -89,6 +89,7 @@ def test_the_curve_marks_the_offset_where_the_cost_rises(phrase):
     phrase.run("sparse-coding", rank=60, iterations=24, offset_period=16, offset=0.1)
     (jump,), steps = phrase.window.stage.convergence.jumps, phrase.document.result.progress.steps
     rises = np.flatnonzero(np.diff([step.fit + step.penalty for step in steps]) > 0) + 2
+    assert phrase.window.stage.convergence.fit.getPath().elementCount() == len(steps)
     assert (jump.name, rises.tolist()) == ("offset", [jump.iteration])
 
 

@@ -5,12 +5,48 @@ import pytest
 from PIL import Image
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
+from amtstudio.atoms.labels import Label, Origin
+from amtstudio.core.pitch import midi_to_hz
 from amtstudio.formats.midi import write_notes_csv
 from amtstudio.formats.reference import load_reference
+from amtstudio.notes.stakes import stakes
 from amtstudio.teaching.lesson import available_lessons
 from amtstudio.teaching.scoring import score
 from tests import sounds
+
+
+def fifth_against_root(result, pitches):
+    transform, ratios = result.dictionary.transform, []
+    for spectrum, label in zip(result.dictionary.spectra.T, result.dictionary.labels, strict=True):
+        if label.note in pitches:
+            hertz = midi_to_hz(label.note + np.array([0, 7]), transform.tuning)
+            root, fifth = spectrum[np.rint(transform.bin_at(hertz)).astype(int)]
+            ratios.append(fifth / root)
+    return np.median(ratios)
+
+
+def of_learned_atoms(document, reference, false):
+    labels, evidence, finder = document.labels, document.evidence, document.result_settings.finder
+    sizes = stakes(evidence, labels, document.notes, finder).size
+    mattering = Counter(label.note for label, size in zip(labels, sizes, strict=True) if size and label.note)
+    ghosts = Counter(
+        note.pitch
+        for note in false
+        if any(note.pitch == true.pitch + 12 and true.onset - 0.1 < note.onset < true.offset for true in reference)
+    )
+    pitch, count = (ghosts.most_common(1) or [(None, 0)])[0]
+    before, after = (
+        sum(map(len, score(reference, finder.find(evidence, each).notes).matching[1:]))
+        for each in (labels, [Label() if label.note == pitch else label for label in labels])
+    )
+    return {
+        "negligible_share": np.mean(sizes == 0),
+        "most_atoms_that_matter_of_one_pitch": max(mattering.values()),
+        "octave_ghosts_of_one_pitch": count,
+        "errors_mended_by_muting_it": before - after,
+    }
 
 
 def observed(document, reference, previous):
@@ -52,7 +88,15 @@ def observed(document, reference, previous):
         "track_names": [track.name for track in document.tracks],
         "parts_kept_apart": sum(count for _, count in pairs.most_common(2)) / max(pairs.total(), 1),
     }
+    errors = [*false, *scores.matching.misses]
+    facts["errors"] = len(errors)
+    facts["errors_in_checked"] = sum(start <= note.onset < end for note in errors for start, end in document.checked)
+    if any(label.origin is Origin.SUGGESTED for label in labels):
+        facts |= of_learned_atoms(document, reference, false)
+    if result.dictionary.reading is not None:
+        facts["fifth_in_the_atoms"] = fifth_against_root(result, {note.pitch for note in reference})
     if previous:
+        facts["errors_against_previous"] = len(errors) / max(previous["errors"], 1)
         facts["fit_against_previous"] = facts["fit"] / previous["fit"]
         facts["false_against_previous"] = len(false) / max(previous["false_notes"], 1)
     return facts
@@ -61,6 +105,7 @@ def observed(document, reference, previous):
 @pytest.mark.parametrize("lesson", available_lessons(), ids=lambda lesson: lesson.name)
 def test_what_a_lesson_claims_does_happen(user, lesson):
     facts = None
+    user.window.viewing.present.trigger()
     user.window.lesson.start(lesson)
     user.until(lambda: user.window.lesson.isVisible())
     for number, step in enumerate(lesson.steps):
@@ -74,6 +119,7 @@ def test_what_a_lesson_claims_does_happen(user, lesson):
             step.text,
         )
         user.window.runs.set_pace(None)
+        QApplication.processEvents()
         user.wait()
         facts = observed(user.document, load_reference(lesson.reference), facts)
         assert step.claims
@@ -81,7 +127,8 @@ def test_what_a_lesson_claims_does_happen(user, lesson):
             holds = facts[name] == claim if isinstance(claim[0], str) else claim[0] <= facts[name] <= claim[1]
             assert holds, f"step {number + 1}: {name} is {facts[name]}, not {claim}"
         assert (user.window.compare.scores is not None) == (step.side == "compare")
-        assert user.window.height() == 720
+        assert user.window.size().toTuple() == (1280, 720)
+        assert not user.document.modified
     user.click("End the lesson")
     assert (user.window.lesson.isVisible(), user.window.runs.pace) == (False, None)
 

@@ -38,6 +38,8 @@ def test_a_teacher_s_own_lesson_is_listed_and_its_steps_build_on_each_other(home
     [
         ("rank = 2", "rank = 0", "rank must be"),
         ('audio = "a.wav"', "", "'audio' is missing"),
+        ("method", "correct = 4\nmethod", "correct needs the lesson to have a reference"),
+        ("method", "teach = 1\nmethod", "teach must be true or false"),
         ("method", "methd", "step 1 has 'methd'"),
         ("[[step]]", "[[step", "line 3"),
         ('title = "Mine"', "version = 3", "newer"),

@@ -1,7 +1,7 @@
 """The cost as it falls, with the slider that goes back through a run; and the eigeninstrument weights."""
 
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, groupby
 
 import numpy as np
 import pyqtgraph as pg
@@ -26,6 +26,8 @@ PACES = {
     "10 a second": 10.0,
     "25 a second": 25.0,
 }
+_FEWEST_LETTERS = 4
+_LINES_FOR_A_NAME = 5  # of the plot's height: in less, words would hide the curves
 
 
 class _LogAxis(PlainAxis):
@@ -98,14 +100,14 @@ class ConvergencePanel(Panel):
         joined = ~np.isin(iterations + 1, [jump.iteration for jump in self.jumps if jump.afresh])
         self.fit.setData(iterations, fits, pen=self.theme.pen(colours.accent, 1.6), connect=joined)
         shown = np.isfinite(penalties)
-        joined &= np.append(shown, False)[1:]
+        joined = joined & np.append(shown, False)[1:]
         pen = self.theme.pen(colours.tracks[1], 1.6)
         self.penalty.setData(iterations[shown], penalties[shown], pen=pen, connect=joined[shown])
         values = np.concatenate([fits, penalties[shown]]) if len(fits) else np.array([0.0, 1.0])
         reach = max(float(np.ptp(values)), 0.1)
         total = max(result.progress.total if result else 10, 2)
         self.plot.box.setRange(
-            xRange=(0.5, total + 0.5), yRange=(values.min() - 0.2 * reach, values.min() + 1.25 * reach), padding=0
+            xRange=(0.5, total + 0.5), yRange=(values.min() - 0.3 * reach, values.min() + 1.25 * reach), padding=0
         )
         shown_result = self._session.document.result
         self.heading.setText(
@@ -125,50 +127,62 @@ class ConvergencePanel(Panel):
                 self.scrubber.setMaximum(max(len(history) - 1, 0))
                 self.scrubber.setValue(int(np.searchsorted(iterations, result.progress.iteration if result else 0)))
 
-    def _draw_phases(self, painter: QPainter, frame: Frame) -> None:
-        """Each is named at the foot of its stretch, upright if that is too narrow."""
-        colours, metrics, first = self.theme.colours, painter.fontMetrics(), 0.5
-        for index, (phase, steps) in enumerate(groupby(step.phase for step in self._steps)):
-            left, first = frame.x(first), first + len(list(steps))
-            room = (frame.width if first > len(self._steps) else frame.x(first)) - left
+    def _draw_phases(self, painter: QPainter, frame: Frame, *, named: bool) -> None:
+        """Each is named at the foot of its stretch. If a name is too long, the two passes are named, or it is cut."""
+        colours, metrics = self.theme.colours, painter.fontMetrics()
+
+        def stretches(names: Iterable[str]) -> list[tuple[str, float, float]]:
+            runs = [(name, len(list(same))) for name, same in groupby(names)]
+            edges = [frame.x(edge) for edge in accumulate((count for _, count in runs[:-1]), initial=0.5)]
+            return list(zip((name for name, _ in runs), edges, [*edges[1:], frame.width], strict=False))
+
+        phases = stretches(step.phase for step in self._steps)
+        second = next((jump.iteration for jump in self.jumps if jump.afresh), None)
+        if second and any(metrics.horizontalAdvance(name) + 5 > right - left for name, left, right in phases):
+            phases = stretches("pass 1" if index + 1 < second else "pass 2" for index in range(len(self._steps)))
+        for index, (name, left, right) in enumerate(phases):
             if index:
                 painter.setPen(self.theme.pen(colours.muted, dashed=True))
                 painter.drawLine(QLineF(left, 0, left, frame.height))
-            painter.save()
-            painter.setPen(QColor(colours.muted))
-            if metrics.horizontalAdvance(phase) + 6 < room:
-                painter.drawText(QPointF(left + 3, frame.height - metrics.descent() - 1), phase)
-            elif room > 0.8 * metrics.ascent():
-                painter.translate(min(left + metrics.ascent(), frame.width - metrics.descent()), frame.height - 3)
-                painter.rotate(-90)
-                painter.drawText(0, 0, metrics.elidedText(phase, Qt.TextElideMode.ElideRight, int(frame.height - 6)))
-            painter.restore()
+            text = metrics.elidedText(name, Qt.TextElideMode.ElideRight, int(right - left - 4))
+            if named and len(text) > _FEWEST_LETTERS:
+                painter.setPen(QColor(colours.muted))
+                painter.drawText(QPointF(left + 3, frame.height - metrics.descent() - 1), text)
 
     def _draw_jumps(self, painter: QPainter, frame: Frame) -> None:
-        """A pointer at the top for each, and a name beside the first of its kind."""
+        """A pointer at the top for each, and under the first of each kind its name."""
         metrics, named = painter.fontMetrics(), list[str]()
         painter.setPen(QColor(self.theme.colours.highlight))
-        for jump in (jump for jump in self.jumps if jump.name):
-            x, half = frame.x(jump.iteration), metrics.horizontalAdvance("▼") / 2
-            painter.drawText(QPointF(x - half, metrics.ascent()), "▼")
-            if jump.name not in named:
-                width = metrics.horizontalAdvance(jump.name)
-                left = x + half + 2 if x + half + 2 + width < frame.width else max(x - half - 2 - width, 0)
-                painter.drawText(QPointF(left, metrics.ascent() + len(named) * metrics.height()), jump.name)
+        for jump in sorted((jump for jump in self.jumps if jump.name), key=lambda jump: not jump.afresh):
+            x = frame.x(jump.iteration)
+            painter.drawText(QPointF(x - metrics.horizontalAdvance("▼") / 2, 0.8 * metrics.ascent()), "▼")
+            if jump.name not in named and frame.height > _LINES_FOR_A_NAME * (len(named) + 1) * metrics.height():
                 named.append(jump.name)
+                width = metrics.horizontalAdvance(jump.name)
+                left = max(min(x - width / 2, frame.width - width - 1), 1)
+                box = QRectF(left, (len(named) - 0.25) * metrics.height(), width, metrics.height())
+                painter.fillRect(box, QColor(self.theme.colours.plot))
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, jump.name)
 
     def _draw_marks(self, painter: QPainter, frame: Frame) -> None:
         colours, result = self.theme.colours, self._session.document.result
         painter.setFont(self.theme.small_font())
-        line = painter.fontMetrics().height()
-        self._draw_phases(painter, frame)
+        metrics = painter.fontMetrics()
+        roomy = frame.height > _LINES_FOR_A_NAME * metrics.height()
+        self._draw_phases(painter, frame, named=roomy)
         self._draw_jumps(painter, frame)
-        for curve, name, colour in ((self.fit, "fit", colours.accent), (self.penalty, "penalty", colours.tracks[1])):
-            xs, ys = curve.getData()
-            if xs is not None and len(xs):
-                painter.setPen(QColor(colour))
-                width = painter.fontMetrics().horizontalAdvance(name) + 3
-                painter.drawText(QRectF(max(frame.x(xs[-1]) - width, 2), frame.y(ys[-1]) - line - 1, width, line), name)
+        ends = [
+            (ys[-1], xs, ys, name, colour)
+            for curve, name, colour in ((self.fit, "fit", colours.accent), (self.penalty, "penalty", colours.tracks[1]))
+            for xs, ys in [curve.getData()]
+            if roomy and xs is not None and len(xs)
+        ]
+        # The higher curve is named over its end, and the other under it.
+        for under, (_, xs, ys, name, colour) in enumerate(sorted(ends, key=lambda each: -each[0])):
+            left = max(frame.x(xs[-1]) - metrics.horizontalAdvance(name) - 3, 2)
+            near = frame.y(ys[frame.x(xs) >= min(left, frame.x(xs[-1]))])
+            painter.setPen(QColor(colour))
+            painter.drawText(QPointF(left, near.max() + metrics.ascent() if under else near.min() - 5), name)
         if result is not None and result.progress.iteration < len(self._steps):
             painter.fillRect(frame.band(result.progress.iteration, frame.right + 1), translucent(colours.muted, 0.25))
 

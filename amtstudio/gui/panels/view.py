@@ -50,8 +50,6 @@ class View(QObject):
         if not 0 <= place < len(self.order) or self.order[place] >= len(labels):
             return ""
         label = labels[self.order[place]]
-        if label.note is not None and label.track:
-            return f"{label.track[0] + label.track[-1] if label.track[-1].isdigit() else label.track[:2]} {label}"
         return str(label) if label.pitch is not None else "noise" if label.kind == "unpitched" else "?"
 
     def describe_pitch(self, pitch: float) -> str:

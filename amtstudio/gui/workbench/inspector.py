@@ -178,13 +178,12 @@ class Keyboard(QWidget):
 class Inspector(QWidget):
     def __init__(self, view: View, commands: AtomCommands) -> None:
         super().__init__()
-        self._session = view.session
+        self._session, self._theme = view.session, view.theme
         self.spectrum, self.when, self.keyboard = (
             SpectrumPanel(view, commands),
             WhenStrip(view),
             Keyboard(view.theme),
         )
-        self.spectrum.setMinimumHeight(110)
         self.setLayout(column(self.spectrum, self.when, self.keyboard, spacing=3))
         self.keyboard.pressed.connect(commands.set_pitch)
 
@@ -192,6 +191,8 @@ class Inspector(QWidget):
         selected = self._session.selected_atoms
         self.keyboard.pitch = (self._session.document.labels[selected[0]].note or -1) if selected else -1
         self.keyboard.setEnabled(bool(selected))
+        self.keyboard.setHidden(self._theme.presenting)  # on a projector, the spectrum needs the room more
+        self.spectrum.setMinimumHeight(round(110 * self._theme.scale))
         self.spectrum.update_atom()
         self.when.update()
         self.keyboard.update()

@@ -78,6 +78,7 @@ class AtomsPage(QWidget):
         if (edit := self.track.lineEdit()) is not None:
             edit.setPlaceholderText("track")
             edit.returnPressed.connect(lambda: self._take_track(self.track.currentText()))
+        self._session.atoms_selected.connect(self._withdraw_offer)
         for signal in (
             self._session.atoms_changed,
             self._session.notes_changed,
@@ -98,6 +99,13 @@ class AtomsPage(QWidget):
         self._update()
         self.table.setFocus()
 
+    def offer_first(self) -> None:
+        """Select the atom that decides the most notes, once that is known, for the keys to work on."""
+        self._offering = True
+        self._update()
+        if self.isVisible():
+            self.table.setFocus()
+
     def _open(self) -> None:
         """Another page that is open stays: it may be what a lesson is about."""
         if self._side.page is None:
@@ -105,12 +113,14 @@ class AtomsPage(QWidget):
         if self._side.page is self:
             self.table.setFocus()
 
+    def _withdraw_offer(self) -> None:
+        self._offering = False
+
     def _offer_labelling(self) -> None:
         result = self._session.document.result
         if result is not None and not result.spectrogram.silent and self.queue.unchecked():
-            self._offering = True
             self._open()
-            self._update()
+            self.offer_first()
 
     def _start_typing(self, first: str) -> None:
         if self._session.selected_atoms:
@@ -156,7 +166,7 @@ class AtomsPage(QWidget):
         self.table.setColumnHidden(CONFIDENCE, not learned)
         if self._offering and self.queue.stakes is not None:
             self._offering = False
-            self._session.select_atoms(waiting[:1])
+            self._session.select_atoms((waiting or sorted(range(len(labels)), key=self.queue.rank))[:1])
         negligible = self.queue.negligible()
         self.table.set_aside(set() if self.negligible.isChecked() else negligible - set(self._session.selected_atoms))
         self.negligible.setText(f"Show {len(negligible)} negligible")

@@ -25,7 +25,7 @@ from amtstudio.gui.workbench.queue import AtomQueue
 from amtstudio.notes.evidence import Evidence
 
 Index = QModelIndex | QPersistentModelIndex
-COLUMNS = ("#", "Label", "Notes", "Sure", "dB", "Remarks")
+COLUMNS = ("#", "Label", "Notes", "Sure", "dB", "Marks")
 ATOM, LABEL, NOTES, CONFIDENCE, ENERGY, REMARKS = range(len(COLUMNS))
 _HEADINGS = {
     NOTES: "The notes that hang on the atom. In brackets: none do, but it would make so many with a pitch to itself.",
@@ -162,9 +162,8 @@ class AtomModel(QAbstractTableModel):
             "re-seed": work.reseeded,
             "solo": self._view.playback.solo_atoms,
         }
-        return ", ".join(
-            filter(None, [self._labels[atom].track, *(name for name, atoms in marks.items() if atom in atoms)])
-        )
+        track = self._labels[atom].track if len(self._view.session.document.tracks) > 1 else ""
+        return ", ".join(filter(None, [*(name for name, atoms in marks.items() if atom in atoms), track]))
 
     def _key(self) -> Callable[[int], Any]:
         keys: dict[int, Callable[[int], Any]] = {
@@ -245,7 +244,7 @@ class AtomTable(QTableView):
         self.verticalHeader().setMinimumSectionSize(1)
         self.verticalHeader().setDefaultSectionSize(metrics.height() + 5)
         for column, sample in enumerate(("000", "unpitched ✓", "Notes  ", "100%", "-99")):
-            self.setColumnWidth(column, metrics.horizontalAdvance(sample) + 10)
+            self.setColumnWidth(column, metrics.horizontalAdvance(sample) + 8)
 
     def _take_selection(self) -> None:
         if not self._syncing:
