@@ -120,7 +120,7 @@ def _toolkit() -> Any:
             "minLastJustification": 0.4,
             "spacingStaff": 10,
             "spacingSystem": 9,
-            "justificationMaxVertical": 0.12,
+            "justificationMaxVertical": 0.05,
             "justificationStaff": 0,
             "justificationBraceGroup": 0,
             "shrinkToFit": True,

@@ -15,7 +15,7 @@ _SIGNS = str.maketrans(
     dict(zip("\ue260\ue261\ue262\uea64\uea65\uea66\ued60\ued61\ued62", "♭♮♯" * 3, strict=True))
     | {"\ue263": "♯♯", "\ue264": "♭♭", "\uea63": "♭♭", "\uea67": "♯♯"}
 )
-_GLYPH_WIDTH = 0.55  # of the font's size
+_GLYPH_WIDTH = 0.62  # of the font's size
 
 
 class Caption(NamedTuple):
@@ -70,7 +70,7 @@ def _flattened(text: ET.Element) -> ET.Element:
     runs = list(_runs(text, {}))
     style = runs[0][1]
     x, y, size = (float(style.get(name, "0").removesuffix("px")) for name in ("x", "y", "font-size"))
-    kept = {name: style[name] for name in ("text-anchor", "font-style", "font-weight") if name in style}
+    kept: dict[str, str] = {name: style[name] for name in ("text-anchor", "font-style", "font-weight") if name in style}
     return _text("".join(words for words, _ in runs).translate(_SIGNS), x, y, size, kept)
 
 

@@ -26,8 +26,8 @@ def as_written(score: Score) -> Performance:
     tick = 60 / score.tempo / float(QUARTER * first.metre.beat)
     notes: list[Note] = []
     tied: dict[tuple[int, int, int, int], int] = {}
-    for part, staff, bar, voice, event, head, grace in score.heads():
-        start, length = skipped + score.bars[bar].start + event.value.start, event.value.length
+    for part, staff, measure, voice, event, head, grace in score.heads():
+        start, length = skipped + score.bars[measure].start + event.value.start, event.value.length
         if grace is not None:
             start, length = max(start - _GRACE * (len(event.graces) - grace), 0), _GRACE
         elif event.tied_from:

@@ -6,6 +6,7 @@ The passes, in order: swing and key; for each track, slots, hands, names, ends a
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,6 +47,8 @@ def derive_score(
         (voice_drums if own[0].drum else voice_track)(track, own, setting)
         for track, own in _shown(notes, tracks, options)
     ]
+    if options.top_line:
+        voiced = [_top_line(each) for each in voiced]
     harmony = _printed_harmony(pitched, voiced, setting)
     frames = _frames(voiced, harmony, setting, grid.first_downbeat)
     voiced = voiced or [Voiced(Track(DEFAULT_TRACK), ((Clef.TREBLE,),), [[[], []]])]
@@ -114,10 +117,18 @@ def _printed_harmony(pitched: Sequence[Note], voiced: Sequence[Voiced], setting:
     if wanted is None and (polyphony(played) < _HARMONIC or all(_is_drums(each) for each in voiced)):
         return []
     harmony = find_harmony(played, setting.timeline.pulse)
-    if wanted or not harmony or any(note.track == MELODY_TRACK for note in pitched):
+    if wanted or setting.options.top_line or not harmony or any(note.track == MELODY_TRACK for note in pitched):
         return harmony
     fit = np.average([each.fit for each in harmony], weights=[each.end - each.start for each in harmony])
     return harmony if fit >= _CHORD_FIT else []
+
+
+def _top_line(voiced: Voiced) -> Voiced:
+    """The highest notes of the upper voice of the top staff, which in most piano music are the tune."""
+    if _is_drums(voiced):
+        return voiced
+    line = [replace(chord, heads=chord.heads[-1:]) for chord in voiced.staves[0][0]]
+    return Voiced(voiced.track, voiced.clefs[:1], [[line, []]])
 
 
 def _is_drums(voiced: Voiced) -> bool:
@@ -145,7 +156,8 @@ def _frames(voiced: Sequence[Voiced], harmony: Sequence[Harmony], setting: Setti
     keys = [key.transposed(transpose) for key in setting.keys[first : last + 1]]
     symbols, opening = defaultdict(list), lines[start > lines[0]]  # a pickup goes without
     for each in harmony:
-        if each.end > opening and (slot := max(each.start, opening)) < end:
+        # A chord that is pushed ahead of a beat is named on that beat.
+        if (slot := max(each.start + -each.start % SLOTS, opening)) < min(each.end, end):
             index = int(timeline.bar_at(slot)) - first
             tick = int(timeline.ticks_at(slot) - timeline.ticks_at(edges[index]))
             symbols[index].append((tick, each.spelt(keys[index], transpose)))

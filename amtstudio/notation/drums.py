@@ -47,8 +47,8 @@ def head_shape(drum: int) -> str:
 
 
 def _place(drum: int) -> Spelt:
-    letter, octave = _KIT.get(drum, _OTHER)[0]
-    return Spelt(7 * int(octave) + "CDEFGAB".index(letter))
+    name = _KIT.get(drum, _OTHER)[0]
+    return Spelt(7 * int(name[1]) + "CDEFGAB".index(name[0]))
 
 
 def drum_voices(notes: Sequence[Note], slots: Sequence[int]) -> list[list[Struck]]:

@@ -33,7 +33,7 @@ class Pulse(NamedTuple):
 
     time: Floats
     place: Ints  # in its bar, from 0
-    count: Ints  # of beats in its bar
+    bar_beats: Ints  # how many its bar has
     compound: np.ndarray
 
     def at(self, beats: Floats | Ints) -> Ints:
@@ -48,7 +48,7 @@ class Pulse(NamedTuple):
         beat, within = self.at(slots // SLOTS), slots % SLOTS
         place, on_beat = self.place[beat], within == 0
         part = np.where(self.compound[beat], SLOTS // 3, SLOTS // 2)
-        return [on_beat & (place == 0), on_beat & (2 * place % self.count[beat] == 0), on_beat, within % part == 0]
+        return [on_beat & (place == 0), on_beat & (2 * place % self.bar_beats[beat] == 0), on_beat, within % part == 0]
 
 
 def timing_features(played: Played, pulse: Pulse, solo: bool) -> Floats:
@@ -99,7 +99,7 @@ def reading_features(played: Played, slots: Ints, fifths: Ints, pulse: Pulse, so
     held = np.maximum(played.end_beat - played.beat, 0.02)
     columns: list[np.ndarray] = [(pitch - 62) / 12, *_bumps(pitch, np.arange(44, 81, 6), 5)]
     columns += list(np.eye(12)[:, (7 * pitch - fifths) % 12])
-    columns += [fifths / 5, np.full(len(pitch), solo), pulse.compound[beat], pulse.count[beat] == 3]
+    columns += [fifths / 5, np.full(len(pitch), solo), pulse.compound[beat], pulse.bar_beats[beat] == 3]
     columns += [np.log(np.diff(pulse.time)[beat] / 0.6), *pulse.strengths(slots), slots % 3 > 0]
     columns += [rank == 0, rank == size - 1, np.log(size), (pitch - low[chord]) / 12, (high[chord] - pitch) / 12]
     columns += [np.log(gaps[chord]) / 2, np.log(gaps[chord + 1]) / 2, np.log(held) / 2, _loudness(played)]
@@ -144,7 +144,7 @@ def end_features(played: Played, slots: Ints, staves: Ints, ends: Ints, pulse: P
     row[places[np.minimum(row, len(places) - 1)] != ends] = len(places)
     staff, pitch = staves[:, None], played.pitch[:, None]
     down, up = (np.minimum(table[staff, row, pitch], _FAR).astype(np.float32) / _FAR for table in (below, above))
-    own = struck.any(axis=2)[staff, row]
+    own = struck.max(axis=2)[staff, row]
     passed = np.cumsum(own, axis=1) - own
 
     def least_before(values: Floats) -> Floats:

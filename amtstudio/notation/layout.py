@@ -34,7 +34,8 @@ def _lines(score: Score, width: float) -> list[range]:
     names = (len(score.parts) > 1) * _LETTER * 0.8 * min(max(len(part.name) for part in score.parts), 20)
     best = [(0.0, 0)]
     for end in range(1, len(widths) + 1):
-        used, choices = 0.0, []
+        choices: list[tuple[float, int]] = []
+        used = 0.0
         for start in range(end - 1, -1, -1):
             used += widths[start]
             spare = width - used - _CLEF - _SIGN * abs(score.bars[start].key.fifths) - names * (start == 0)
@@ -67,7 +68,7 @@ def _width(score: Score, index: int) -> float:
 def _height(score: Score, line: range) -> float:
     bars = score.bars[line.start : line.stop]
     start, end = bars[0].start, bars[-1].start + bars[-1].length
-    rows = any(bar.chords for bar in bars)
+    rows = int(any(bar.chords for bar in bars))
     rows += sum(any(down < end and up > start for down, up in part.pedal) for part in score.parts)
     return sum(_staff_heights(score, line)) + _ROW_OF_MARKS * rows + _BETWEEN_LINES
 

@@ -25,6 +25,7 @@ class ScoreOptions:
     swing: bool | None = None
     chords: bool | None = None  # whether to print their symbols
     pedal: bool = True
+    top_line: bool = False  # each track as its highest line alone, for a lead sheet of a piano piece
     transpose: int = 0  # semitones
     tracks: tuple[str, ...] | None = None  # those that are shown
     hands: frozenset[tuple[int, int, str]] = frozenset()  # a note's onset in milliseconds, its pitch, and one of HANDS
@@ -39,7 +40,7 @@ class ScoreOptions:
         require("title", short, f"text of at most {LONGEST_TITLE} characters")
         require("key", isinstance(self.key, Key | None), "a key")
         require("finest", self.finest in FINEST_VALUES, f"one of {', '.join(FINEST_VALUES)}")
-        for name in ("triplets", "pedal"):
+        for name in ("triplets", "pedal", "top_line"):
             require(name, isinstance(getattr(self, name), bool), "true or false")
         for name in ("swing", "chords"):
             require(name, isinstance(getattr(self, name), bool | None), "true, false or left unset")

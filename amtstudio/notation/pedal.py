@@ -28,7 +28,7 @@ def pedal_spans(played: Played, slots: Ints, ends: Ints, pulse: Pulse) -> list[t
             groups[-1][1:] = max(groups[-1][1], lift), groups[-1][2] + 1
         elif lift > down:
             groups.append([down, lift, 1])
-    spans = []
+    spans: list[tuple[int, int]] = []
     for down, lift, count in groups:
         if count >= _FEWEST_RINGING:
             # Notes that ring across a change now and then must not join two pedals into one.

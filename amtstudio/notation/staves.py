@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amtstudio.core.arrays import Floats
 from amtstudio.notation.features import SLOTS
 from amtstudio.notation.network import best_path
 from amtstudio.notation.score import Bar, Clef, Event, Head, Measure, Value, beat_ticks
@@ -78,7 +79,7 @@ def _clefs(upper: list[list[Struck]], lower: list[list[Struck]], clefs: Sequence
         return [clefs[0]] * len(upper)
     bar, low, high = np.array(rows).T
     beyond = [np.maximum(high - clef.middle, clef.middle - low).clip(_FREE_STEPS) - _FREE_STEPS for clef in clefs]
-    costs = np.array([np.bincount(bar, (steps / 2) ** 2, len(upper)) for steps in beyond]).T
+    costs: Floats = np.array([np.bincount(bar, (steps / 2) ** 2, len(upper)) for steps in beyond], np.float64).T
     costs /= np.maximum(np.bincount(bar, minlength=len(upper)), 1)[:, None]
     costs[:, 1:] += _AWAY_FROM_HOME
     ottava = np.array([clef is Clef.OTTAVA for clef in clefs])

@@ -235,3 +235,17 @@ def test_a_hand_far_from_home_changes_its_clef_or_takes_an_octave_line():
     clefs = [[measure.clef for measure in staff] for staff in score.parts[0].staves]
     assert clefs == [[Clef.TREBLE] * 4 + [Clef.OTTAVA] * 4, [Clef.BASS] * 4 + [Clef.TREBLE] * 4]
     check_valid(musicxml(score))
+
+
+def test_a_pianos_top_line_makes_a_lead_sheet():
+    notes = raised(play(TUNE, GRID), 12) + play(CHORDS, GRID)
+    score = derive_score(notes, GRID, options=ScoreOptions(top_line=True, transpose=-12))
+    assert (read(score), len(score.parts[0].staves)) == (TUNE, 1)
+    assert [str(bar.chords[0][1])[0] for bar in score.bars] == ["C", "F", "G", "C"]
+
+
+def test_a_pushed_chord_is_named_on_the_next_bar_line():
+    chords = "C3+E3+G3:2. C3+E3+G3:8 " + "F3+A3+C4:8~ F3+A3+C4:2. F3+A3+C4:8 G3+B3+D4:8~ G3+B3+D4:1"
+    score = scored(play(chords, GRID), chords=True)
+    assert [[(tick, str(chord)) for tick, chord in bar.chords] for bar in score.bars] == [[(0, name)] for name in "CFG"]
+    assert len(score.parts[0].staves) == 1
