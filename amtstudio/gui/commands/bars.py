@@ -17,6 +17,7 @@ from amtstudio.gui.widgets.basics import action, set_icon
 from amtstudio.rhythm.beats import refit_grid
 from amtstudio.rhythm.grid import Grid
 from amtstudio.rhythm.metre import USUAL_METRES, Metre
+from amtstudio.rhythm.pauses import Pause, pause_at, shortened
 
 _TASK = "refit"
 # Seconds: a note this near a beat is on it, and a click or a key this near a note means it.
@@ -35,6 +36,15 @@ class BarCommands(QObject):
             "Shift+B",
             tip="Start a bar at the selected note, or else at the playhead",
         )
+        self.pause = action(
+            window,
+            "A &Pause: Count a Bar Less",
+            lambda: self.shorten_pause(self._here(), whole_bar=True),
+            tip="Take out a bar that was counted while the selected note was held",
+        )
+        self.short_pause = action(
+            window, "A Pause: Count a &Beat Less", lambda: self.shorten_pause(self._here(), whole_bar=False)
+        )
         self.halve = action(window, "&Halve the Tempo", partial(self.change, "Halve the tempo", Grid.halved))
         self.double = action(window, "&Double the Tempo", partial(self.change, "Double the tempo", Grid.doubled))
         self.reset = action(window, "&Reset the Bars", self._reset, tip="Forget your corrections to the bars")
@@ -47,7 +57,7 @@ class BarCommands(QObject):
         self._metre_at_mouse = self._metres("Change the Metre from This Bar", window, lambda: self._menu_time)
         self.menu = QMenu("&Bars", window)
         self.menu.addActions([self.whole_metre.menuAction(), self.metre_from_here.menuAction(), self.start_bar])
-        self.menu.addActions([self.halve, self.double, self.reset])
+        self.menu.addActions([self.pause, self.short_pause, self.halve, self.double, self.reset])
         session.opened.connect(partial(session.tasks.cancel, _TASK))
         session.grid_changed.connect(self._set_clicks)
         session.changed.connect(self._update)
@@ -81,19 +91,31 @@ class BarCommands(QObject):
 
         self.change("Start a bar", started)
 
+    def shorten_pause(self, time: float, *, whole_bar: bool) -> None:
+        def counted_less(grid: Grid) -> Grid:
+            return shortened(grid, self._pause_at(grid, time), _beats_at(grid, time) if whole_bar else 1)
+
+        self.change("Shorten a pause", counted_less)
+
     def menu_at(self, time: float) -> list[QAction]:
         if (grid := self._session.document.grid) is None:
             return []
         self._menu_time = time
         items = [menu_item("Start a Bar Here", partial(self.start_bar_at, time)), self._metre_at_mouse.menuAction()]
-        line = float(grid.bar_lines(time + _ON_THE_BEAT, time)[0])
-        if (
-            line > _AIM
-            and replace(grid.constraints.without(line), kept_until=grid.constraints.kept_until) != grid.constraints
-        ):
-            forget = partial(self.change, "Forget a correction", partial(_without, line=line))
+        pause = self._pause_at(grid, time)
+        for command, beats in ((self.pause, _beats_at(grid, time)), (self.short_pause, 1)):
+            if pause is not None and len(pause.beats) >= beats:
+                shorten = partial(self.shorten_pause, time, whole_bar=command is self.pause)
+                items.append(menu_item(command.text(), shorten))
+        line, fixed = float(grid.bar_lines(time + _ON_THE_BEAT, time)[0]), grid.constraints
+        opened = fixed.without(line)
+        if line > _AIM and (opened.bar_lines, opened.metres) != (fixed.bar_lines, fixed.metres):
+            forget = partial(self.change, "Forget a correction", lambda grid: replace(grid, constraints=opened))
             items.append(menu_item("Forget My Correction of This Bar", forget))
         return items
+
+    def _pause_at(self, grid: Grid, time: float) -> Pause | None:
+        return pause_at(grid, [note.onset for note in self._session.document.notes], time)
 
     def _metres(self, title: str, window: QWidget, when: Callable[[], float | None]) -> QMenu:
         menu = QMenu(title, window)
@@ -129,5 +151,5 @@ class BarCommands(QObject):
         self.reset.setEnabled(document.work.grid is not None)
 
 
-def _without(grid: Grid, line: float) -> Grid:
-    return replace(grid, constraints=grid.constraints.without(line))
+def _beats_at(grid: Grid, time: float) -> int:
+    return grid.bars(time, time)[0].metre.beats

@@ -159,8 +159,8 @@ class ExportCommands(QObject):
     def _print(self) -> None:
         from amtstudio.gui.exporting import printing  # which loads the system's own printing libraries
 
-        name, paper = self._session.suggested_path("").name, self._choices.options(PRINT).paper
-        if (printer := printing.ask_printer(self._window, name, paper)) is None:
+        file, paper = self._session.suggested_path(PRINT.ending), self._choices.options(PRINT).paper
+        if (printer := printing.ask_printer(self._window, file, paper)) is None:
             return
 
         def done(count: int) -> None:

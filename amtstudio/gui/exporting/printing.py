@@ -1,5 +1,7 @@
 """Sending the score to a printer."""
 
+from pathlib import Path
+
 from PySide6.QtCore import QSizeF
 from PySide6.QtGui import QPageSize
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter
@@ -12,9 +14,12 @@ from amtstudio.project.document import Document
 from amtstudio.project.export import ExportOptions, score_to_export
 
 
-def ask_printer(parent: QWidget, name: str, paper: Paper) -> QPrinter | None:
+def ask_printer(parent: QWidget, file: Path, paper: Paper) -> QPrinter | None:
+    """`file` is offered where there is no printer."""
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
-    printer.setDocName(name)
+    printer.setDocName(file.stem)
+    if printer.outputFormat() == QPrinter.OutputFormat.PdfFormat:
+        printer.setOutputFileName(str(file))
     printer.setCreator("AMT Studio")
     printer.setPageSize(QPageSize(QSizeF(*paper) / 10, QPageSize.Unit.Millimeter))
     dialog = QPrintDialog(printer, parent)

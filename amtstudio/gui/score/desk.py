@@ -24,6 +24,7 @@ class Desk(QAbstractScrollArea):
         self.engraver, self.theme = engraver, theme
         self.notice = ""  # shown while there are no pages
         self.looks_ahead = False  # whether the page after those in view is engraved too
+        self.page_in_hand = 0  # if it is in view, it is engraved first
         self._chosen_width: int | None = None  # None fits the window
         self._width, self._columns = _USUAL_WIDTH, 1
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -117,7 +118,8 @@ class Desk(QAbstractScrollArea):
         if self.isVisible():
             pages = self.pages_in_view or range(1)
             pixels = round(self._width * self.devicePixelRatioF())
-            self.engraver.show(self, range(pages.start, pages.stop + self.looks_ahead), pixels)
+            wanted = range(pages.start, pages.stop + self.looks_ahead)
+            self.engraver.show(self, sorted(wanted, key=lambda page: page != self.page_in_hand), pixels)
         self.redraw()
         self.laid_out.emit()
 

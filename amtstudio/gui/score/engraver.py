@@ -1,6 +1,6 @@
 """The document's score, derived and engraved on a worker: only while it is looked at, and only the pages in view."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import QLocale, QObject, Signal
@@ -16,10 +16,9 @@ from amtstudio.notation.score import Score
 PAPERS = {"A4": A4, "US Letter": LETTER}
 _LETTER_COUNTRIES = (QLocale.Country.UnitedStates, QLocale.Country.Canada, QLocale.Country.Mexico)
 _TASK = "engrave"
-_AT_ONCE = 2  # pages, so that an edit never waits long behind them
 _SPARE = 2  # pages that are kept on either side of those in view
 
-Made = tuple[Pages, dict[int, Sheet]]
+Made = tuple[Pages, int, Sheet]
 
 
 class Engraver(QObject):
@@ -82,19 +81,20 @@ class Engraver(QObject):
         if pages is not None:
             wanted = [page for page in wanted if page < len(pages) and not self._has(page, pixels)]
         if source != self._source or (wanted and not self.failed):
-            work = partial(_make, source, pages, wanted[:_AT_ONCE], pixels, dict(self.sheets))
+            # One page at a time, so that an edit never waits long behind them.
+            work = partial(_make, source, pages, wanted[0], pixels, self.sheets.get(wanted[0]))
             self._session.tasks.start(_TASK, work, partial(self._take, source), failed=partial(self._fail, source))
 
     def _has(self, page: int, pixels: int) -> bool:
         return (sheet := self.current(page)) is not None and sheet.image.width() == pixels
 
     def _take(self, source: tuple[Material, Paper], made: Made) -> None:
-        earlier, (self.pages, sheets) = self.pages, made
+        earlier, (self.pages, made_page, made_sheet) = self.pages, made
         self._source, self.failed = source, False
-        wanted = [*sheets, *(page for pages, _ in self._wanted.values() for page in pages)]
+        wanted = [made_page, *(page for pages, _ in self._wanted.values() for page in pages)]
         self.sheets = {
             page: sheet
-            for page, sheet in (self.sheets | sheets).items()
+            for page, sheet in (self.sheets | {made_page: made_sheet}).items()
             if any(abs(page - each) <= _SPARE for each in wanted)
         }
         if self.pages is not earlier:
@@ -109,14 +109,8 @@ class Engraver(QObject):
         self._catch_up()
 
 
-def _make(
-    source: tuple[Material, Paper],
-    pages: Pages | None,
-    wanted: Sequence[int],
-    pixels: int,
-    earlier: Mapping[int, Sheet],
-) -> Made:
+def _make(source: tuple[Material, Paper], pages: Pages | None, page: int, pixels: int, earlier: Sheet | None) -> Made:
     if pages is None:
         pages = Pages(derive_score(*source[0]), source[1])
-    wanted = sorted({min(page, len(pages) - 1) for page in wanted})
-    return pages, {page: make_sheet(pages, page, pixels, earlier.get(page)) for page in wanted}
+    page = min(page, len(pages) - 1)
+    return pages, page, make_sheet(pages, page, pixels, earlier)

@@ -60,7 +60,9 @@ class ScoreView(Desk):
             before, self._selected = self._selected, self._session.selected_notes
             if len(self._selected) == 1 and self._selected != before and not self._playback.playing:
                 self.reveal_note(*self._selected)
-            self.redraw()
+            if self._selected and (pages := self.engraver.pages) is not None:
+                self.page_in_hand = pages.page_of(pages.score.bar_at(min(self._selected).onset))
+            self.ask_for_pages()
 
     def _arrive(self) -> None:
         score = self.engraver.score
