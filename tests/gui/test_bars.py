@@ -34,6 +34,9 @@ def test_the_strip_lines_up_with_the_roll_counts_as_the_score_does_and_names_the
     assert strip.mapFromGlobal(in_the_roll).x() == pytest.approx(strip.x_of(10.0), abs=1)
     assert strip.lines[1 - strip.first_number] == pytest.approx(4.0)
     assert [str(span.chord) for span in strip.chords.spans][:4] == ["C", "F", "G", "C"]
+    band.window.score_choices.choose("Transpose", transpose=2)
+    band.wait()
+    assert str(strip.chords.spans[0].chord) == "C"
     drag(band, 6.7, 12.7)
     assert band.document.region == pytest.approx((6.0, 14.0))
     band.session.select_notes(note for note in band.document.notes if note.track != "Melody")
@@ -42,12 +45,16 @@ def test_the_strip_lines_up_with_the_roll_counts_as_the_score_does_and_names_the
     assert strip.chords.spans == []
 
 
-def test_a_dragged_bar_line_moves_none_before_it_and_is_one_undo_step(band):
+def test_a_dragged_bar_line_or_a_shortened_pause_moves_none_before_it_and_is_one_undo_step(band):
     before = band.document.grid
     drag(band, 10.0, 10.25)
     assert lines(band)[:4] == pytest.approx([4, 6, 8, 10.25], abs=0.02)
     band.press("Ctrl+Z")
     assert band.document.grid == before
+    (shorten,) = (each for each in band.window.bars.menu_at(11.0) if "Pause" in each.text())  # in a whole note
+    shorten.trigger()
+    band.wait()
+    assert lines(band)[:5] == pytest.approx([4, 6, 8, 10, 12.5], abs=0.02)
 
 
 def test_the_metre_changes_at_a_bar_and_a_bar_starts_at_the_selected_note(band):

@@ -76,11 +76,10 @@ def test_a_lead_sheet_is_one_click_and_every_choice_can_be_undone(user):
     user.press("Ctrl+A")
     assert user.session.selected_notes == set(tune(user))
     user.type("2", settings.transpose)
-    user.type("<b>Air</b> & co", settings.title)
+    QTest.keyClicks(settings.title, "<b>Air</b> & co")  # with no Enter
     score = score_of(user)
     assert [str(chord) for bar in score.bars for _, chord in bar.chords] == ["D", "G", "A", "D"]
     assert (score.title, read(score)[:5]) == ("<b>Air</b> & co", "F#5:4")
-    assert [str(span.chord) for span in user.window.bar_strip.chords.spans] in ([], ["C", "F", "G", "C"])
     user.choose(settings.key, "F major")
     assert score_of(user).bars[0].key.title == "G major"
     user.click("Bass", settings)

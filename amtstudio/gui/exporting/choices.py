@@ -102,6 +102,7 @@ class ExportChoices(QWidget):
     def options(self, purpose: Purpose = PLAYED) -> ExportOptions:
         if "scope" not in purpose.choices:
             return ExportOptions(as_written=purpose is WRITTEN, paper=self._engraver.paper)
+        self.strength.interpretText()  # a click on Save leaves it being typed
         _, selected, audible = (self.scope.currentText() == each for each in SCOPES)
         if selected and not self._session.selected_notes:
             raise SettingError("No notes are selected. Select some first, or include all notes in the export.")

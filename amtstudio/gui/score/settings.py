@@ -44,9 +44,9 @@ class ScoreSettings(QWidget):
         self.title.setAccessibleName("Title")
         self.key = Choice(("As heard", *(key.title for key in _KEYS)), name="The key of the recording")
         self.key.setMaxVisibleItems(16)
-        self.transpose = Number(-FURTHEST_TRANSPOSITION, FURTHEST_TRANSPOSITION, name="Transpose, in semitones")
+        self.transpose = Number(-FURTHEST_TRANSPOSITION, FURTHEST_TRANSPOSITION, unit="semitones", name="Transpose")
         self.transpose.setToolTip(
-            tooltip("Semitones, on the page only. A B♭ clarinet or trumpet reads +2, and an alto saxophone +9.")
+            tooltip("On the page only. A B♭ clarinet or trumpet reads +2, and an alto saxophone +9.")
         )
         self.finest = Choice(_VALUE_NAMES.values(), name="The shortest note value that is written")
         self.paper = PaperChoice(engraver)
@@ -79,7 +79,9 @@ class ScoreSettings(QWidget):
         headed = (column(label(title, heading=True), layout) for title, layout in groups.items())
         self.setLayout(column(*headed, None, margin=8, spacing=12))
 
-        self.title.editingFinished.connect(lambda: choices.choose("Set the title", title=self._typed_title()))
+        # Typing counts at once, since a click on Print does not take the focus.
+        self.transpose.setKeyboardTracking(True)
+        self.title.textEdited.connect(lambda text: choices.choose("Set the title", "title", title=text.strip() or None))
         self.key.activated.connect(lambda index: choices.choose("Set the key", key=[None, *_KEYS][index]))
         self.transpose.valueChanged.connect(
             lambda value: choices.choose("Transpose the score", "transpose", transpose=round(value))
@@ -99,20 +101,16 @@ class ScoreSettings(QWidget):
         )
         return box
 
-    def _typed_title(self) -> str | None:
-        self.title.setModified(False)
-        return self.title.text().strip() or None
-
     def _update(self) -> None:
         document, score = self._session.document, self._engraver.score
         options = document.score_options
         self.title.setPlaceholderText(name_of(document))
-        if not self.title.isModified() and self.title.text() != (options.title or ""):
+        if self.title.text().strip() != (options.title or ""):
             self.title.setText(options.title or "")
         self.key.setCurrentIndex([None, *_KEYS].index(options.key))
-        with QSignalBlocker(self.transpose):
-            self.transpose.setValue(options.transpose)
-        self.transpose.setPrefix("+" * (options.transpose > 0))
+        if self.transpose.value() != options.transpose:
+            with QSignalBlocker(self.transpose):
+                self.transpose.setValue(options.transpose)
         self.finest.setCurrentIndex(FINEST_VALUES.index(options.finest))
         keys = list(dict.fromkeys(bar.key.title for bar in score.bars)) if score else []
         self._written_key.setText(f"Written in {', then '.join(keys[:2])}{'…' * (len(keys) > 2)}" if keys else "")

@@ -120,9 +120,8 @@ class ScoreView(Desk):
     def paint_over(self, painter: QPainter, sheet: Sheet) -> None:
         painter.setPen(Qt.PenStyle.NoPen)
         position, region, space = self._playback.position, self._session.document.region, sheet.space
-        for bar in sheet.bars.values() if region else ():
-            assert region is not None
-            if region.start < bar.times[-1] and region.end > bar.times[0]:
+        for bar in sheet.bars.values():
+            if region is not None and region.start < bar.times[-1] and region.end > bar.times[0]:
                 left = bar.box.left() if region.start <= bar.times[0] else bar.place_at(region.start) - space
                 band = QRectF(QPointF(left, bar.box.top()), QPointF(bar.place_at(region.end), bar.box.bottom()))
                 painter.fillRect(band + QMarginsF(0, space, 0, space), translucent(LIGHT.accent, 0.1))
