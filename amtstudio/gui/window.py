@@ -66,8 +66,8 @@ class MainWindow(Shell):
         self.add_section("Teach", self.teach, expanded=(NOTES,))
         self.settings_column.add(self.scope)
         self.add_section("Notes", self.note_settings, expanded=(NOTES, ATOMS))
-        self.add_section("Bars", self.beats)
         self.add_section("Method", self.method_settings, self.method_settings.reset, expanded=(ATOMS,))
+        self.add_section("Bars", self.beats)
 
         # A part that is given the window sees a plain QWidget: the owner of its shortcuts and dialogs.
         runs, stage, side, preferences = self.runs, self.stage, self.side, self.preferences

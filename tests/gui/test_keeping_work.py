@@ -27,7 +27,7 @@ def test_a_region_gets_its_own_run_and_the_rest_keeps_its_notes_and_pictures(phr
     assert (phrase.document.notes[:3], phrase.document.notes[-2:]) == (before[:3], before[-2:])
     phrase.click("Clear the region")
     assert (phrase.document.settings, phrase.document.is_stale) == (Settings(), False)
-    assert phrase.window.scope.text.text() == "For all but the marked passages"
+    assert phrase.window.scope.text.text() == "Settings for all but the marked passages"
     colours = phrase.window.theme.colours
     for note in (before[0], before[3]):
         assert phrase.colour_at(stage.spectrogram, *middle(note)).lightness() > QColor(colours.plot).lightness() + 80

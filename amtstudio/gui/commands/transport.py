@@ -1,6 +1,6 @@
 """Play, loop, speed and balance."""
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QWidget
 
 from amtstudio.gui.panels.axes import clock
@@ -38,6 +38,8 @@ class TransportCommands(QObject):
         self.balance = Slider(0, 100, "Balance between the recording and the notes that were found")
         self.balance.setValue(preferences.get("balance", 50))
         self.balance.setFixedWidth(84)
+        for each in (self.speed, self.balance):  # a click must not take the keys from the notes
+            each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.time = label(clock(0, 1), muted=True)
         self.time.setContentsMargins(4, 0, 4, 0)
         self.mixer = holding(row(label(" Original", muted=True), self.balance, label("Notes ", muted=True)))

@@ -68,7 +68,9 @@ class NoteArrays:
     ) -> None:
         painter.setBrush(Qt.BrushStyle.NoBrush if fill is None else fill)
         painter.setPen(Qt.PenStyle.NoPen if pen is None else pen)
-        draw_rectangles(painter, *self._rectangles(frame, self._shown(frame, chosen)))
+        left, top, width, height = self._rectangles(frame, self._shown(frame, chosen))
+        inset = pen is not None  # an outline adds a pixel on the right and below
+        draw_rectangles(painter, left, top, np.maximum(width - inset, 1), height - inset)
 
     def draw_shaded(self, painter: QPainter, frame: Frame, colour: QColor, background: QColor, chosen: Bools) -> None:
         """Louder notes are fuller in colour."""

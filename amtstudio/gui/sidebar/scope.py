@@ -50,10 +50,14 @@ class SettingsScope(QWidget):
     def _update(self) -> None:
         document = self._session.document
         if document.region is not None:
-            text = f"For {describe_region(document.region)} only"
+            text = f"Settings for {describe_region(document.region)} only"
         elif len(document.passages) > 1 and (passage := document.passage) is not None:
             own = any(passage is each for each in document.own_passages)
-            text = f"For {describe_region(passage.region)} only" if own else "For all but the marked passages"
+            text = (
+                f"Settings for {describe_region(passage.region)} only"
+                if own
+                else "Settings for all but the marked passages"
+            )
         else:
             text = ""
         self.text.setText(text)

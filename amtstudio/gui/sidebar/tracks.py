@@ -40,11 +40,13 @@ class TrackStrip(QFrame):
         self.mute.clicked.connect(partial(self._toggle, "muted_tracks"))
         self.volume = Slider(0, _LOUDEST, f"Volume of {track}")
         self.volume.setSingleStep(5)
+        self.volume.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click must not take the keys from the notes
         self.volume.setFixedWidth(3 * _SWITCH_PIXELS + 4)
         self.volume.valueChanged.connect(self._set_volume)
         self.program = None if drums else _program_choice(track)
         if self.program is not None:
             self.program.setProperty("quiet", True)
+            self.program.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             self.program.activated.connect(self._set_program)
         lower = row(self.program or label(" Drum kit", muted=True), self.volume, spacing=2)
         lower.setStretch(0, 1)
