@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from amtstudio.core.arrays import Bools
 from amtstudio.core.note import DEFAULT_TRACK, DRUM_NAMES, HI_HAT, KICK, MELODY_TRACK, SNARE, Note, Region
@@ -240,7 +240,7 @@ class PianoRollPanel(TimePanel):
         notes.draw_curves(painter, frame, theme.pen(translucent(colours.text, 0.85)), audible & ~draft)
         if self.view.mark_outside_key and frame.row_height >= _MARKED_ROW_PIXELS:
             marked = self.outside_key & audible & ~draft
-            notes.draw_marks(painter, frame, QColor(colours.bad), theme.pen(colours.plot), marked)
+            notes.draw_marks(painter, frame, QColor(colours.bad), QPen(QColor(colours.plot)), marked)
 
     def _track_colours(self) -> dict[str, QColor]:
         """In the order of drawing: silent tracks, which are grey, and then the others with the first on top."""
