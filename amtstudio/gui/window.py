@@ -199,7 +199,7 @@ class MainWindow(Shell):
         self.tool_bar.show_entries(of_atoms, current == ATOMS)
         self.status.speak_plainly(current != ATOMS)
         self._method_in_side_bar.setVisible(current != ATOMS)
-        for each in self.editing.tidy.buttons:
+        for each in (*self.editing.tidy.buttons, *self.viewing.roll_buttons):
             each.setVisible(current == NOTES)
 
     def _mark_next_step(self) -> None:

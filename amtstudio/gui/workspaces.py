@@ -47,6 +47,8 @@ class Workspaces(QObject):
         stage.roll.controls.insertWidget(3, self.way_to_notes)
         stage.view.session.opened.connect(self._enable)
         side.changed.connect(self._follow_page)
+        for signal in (side.changed, stage.view.theme.changed):
+            signal.connect(self._offer_the_notes)
 
     def confine(self, page: QWidget, *names: str) -> None:
         """Opening this side page anywhere else leads to the first of these workspaces."""
@@ -55,8 +57,8 @@ class Workspaces(QObject):
     def choose(self, name: str) -> None:
         """The user's own choice, which holds for the next launch too."""
         self._preferences.set("workspace", name)
-        self.way_to_notes.hide()
         self.show(name)
+        self._offer_the_notes()
         self._stage.focus_on_the_music()
 
     def show(self, name: str) -> None:
@@ -75,7 +77,6 @@ class Workspaces(QObject):
     def restore(self) -> None:
         name, stage = self.current, self._stage
         self.commands[name].setChecked(True)
-        self.way_to_notes.setVisible(name == ATOMS and self._preferences.get("workspace", "") not in _TIPS)
         stage.show_workings(name == ATOMS)
         stage.show_score(name == SCORE)
         page = self._side.widget(self._preferences.get(f"{name}/page", -1))
@@ -92,6 +93,11 @@ class Workspaces(QObject):
         if (page := self._side.page) is not None and not self._belongs(page):
             self.show(self._homes[page][0])
             self._side.show_page(page)
+
+    def _offer_the_notes(self) -> None:
+        """Until the first choice, while there is room."""
+        crowded = self._side.page is not None or self._stage.view.theme.presenting
+        self.way_to_notes.setVisible(not crowded and self._preferences.get("workspace", "") not in _TIPS)
 
     def _enable(self) -> None:
         for command in self.commands.values():

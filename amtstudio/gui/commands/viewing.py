@@ -39,9 +39,11 @@ class ViewCommands(QObject):
         self.over_spectrogram = self._switch(
             "Notes O&ver the Spectrogram", "over", partial(view.set_option, "over_spectrogram"), "Ctrl+G", first=False
         )
+        self.roll_buttons: list[QWidget] = []
         for command, name in ((self.over_spectrogram, "spectrogram"), (self.fit, "fit")):
             set_icon(command, theme, name)
-            stage.roll.controls.addWidget(tool_button(command))
+            self.roll_buttons.append(tool_button(command))
+            stage.roll.controls.addWidget(self.roll_buttons[-1])
         self.follow = self._switch("Follow the &Playhead", "follow", partial(view.set_option, "follow"))
         self.dark = self._switch(
             "&Dark Theme", "dark", lambda dark: theme.apply(dark=dark, presenting=theme.presenting)
