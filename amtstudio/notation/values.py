@@ -121,6 +121,14 @@ def _beamed(pieces: list[tuple[int, Value]], rests: tuple[bool, ...], metre: Met
     elif beat > QUARTER and not metre.compound:
         busy = {(value.start + skipped) // beat for _, value in pieces if value.base < _EIGHTH or value.triplet}
         starts += [beat * each + beat // 2 for each in busy]
+    # A beam takes in all of a triplet, or does not leave it.
+    opened, broken = 0, False
+    for span, value in pieces:
+        if value.bracket == "start":
+            opened, broken = value.start, False
+        broken |= rests[span] or value.base > _EIGHTH
+        if value.bracket == "stop" and broken:
+            starts += [opened + skipped, value.start + value.length + skipped]
     inside = [value.start + skipped for _, value in pieces if value.triplet and value.bracket != "start"]
     starts = [start for start in starts if start not in inside]
 

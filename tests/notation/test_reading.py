@@ -249,3 +249,8 @@ def test_a_pushed_chord_is_named_on_the_next_bar_line():
     score = scored(play(chords, GRID), chords=True)
     assert [[(tick, str(chord)) for tick, chord in bar.chords] for bar in score.bars] == [[(0, name)] for name in "CFG"]
     assert len(score.parts[0].staves) == 1
+
+
+def test_no_beam_leaves_a_triplet_that_has_a_rest():
+    pieces = written(Metre(1, 4), (0, 4, 8, 12, 16, 20, 24), (True, *[False] * 5))
+    assert np.bincount([piece.group for piece in pieces]).tolist() == [1, 2, 3]
