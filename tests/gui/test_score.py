@@ -90,7 +90,7 @@ def test_a_lead_sheet_is_one_click_and_every_choice_can_be_undone(user):
     assert (score_of(user), settings.title.text(), settings.transpose.value()) == (whole, "", 0)
 
 
-def test_a_note_changes_hands(user):
+def test_a_piano_s_note_changes_hands_and_its_lead_sheet_is_the_top_line(user):
     in_the_score(user, sorted(play("E5:2 C4:2 E5:1", GRID) + play("C2+G2:1 C2+G2:1", GRID)))
     (note,) = (each for each in user.document.notes if each.pitch == 60)
     before = score_of(user).places_of(note)[0].staff
@@ -99,6 +99,8 @@ def test_a_note_changes_hands(user):
     assert score_of(user).places_of(note)[0].staff == 1 - before
     user.click("Auto", user.window.score)
     assert score_of(user).places_of(note)[0].staff == before
+    user.click("Lead sheet")
+    assert (read(score_of(user)), len(score_of(user).parts[0].staves)) == ("E5:2 C4:2 | E5:1", 1)
 
 
 def test_only_the_pages_in_view_are_engraved_on_a_worker_and_they_follow_playback(user, monkeypatch):

@@ -64,14 +64,14 @@ class ScoreChoices(QObject):
 
     def _switch_lead_sheet(self) -> None:
         if not self.lead_sheet.isChecked():
-            self.choose("Show the full score", tracks=None, chords=None)
+            self.choose("Show the full score", tracks=None, chords=None, top_line=False)
         elif (tune := self._tune()) is None:
             self._session.status.emit("There are no pitched notes to make a lead sheet of.")
             self._session.refresh()
         else:
-            self.choose("Make a lead sheet", tracks=(tune,), chords=True)
+            self.choose("Make a lead sheet", tracks=(tune,), chords=True, top_line=tune != MELODY_TRACK)
             if tune != MELODY_TRACK:
-                self._session.status.emit(f"There is no {MELODY_TRACK} track, so the chords are put over {tune}.")
+                self._session.status.emit(f"There is no {MELODY_TRACK} track, so the tune is the top line of {tune}.")
 
     def _update(self) -> None:
         options = self._session.document.score_options
@@ -105,6 +105,8 @@ class ScoreKeys(QObject):
 
     def _shown(self) -> list[Note]:
         notes, tracks = self._session.document.notes, self._session.document.score_options.tracks
+        if (score := self._engraver.score) is not None and not self._engraver.is_behind:
+            return [note for note in notes if score.places_of(note)]
         return notes if tracks is None else [note for note in notes if note.track in tracks]
 
     def _walk(self, direction: int) -> None:

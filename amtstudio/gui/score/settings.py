@@ -17,6 +17,7 @@ _KEYS = sorted(KEYS, key=lambda key: (key.minor, 7 * key.tonic % 12, key.tonic))
 _VALUE_NAMES = dict(zip(FINEST_VALUES, ("Quarter", "Eighth", "16th", "32nd"), strict=True))
 _SWITCHES = {
     "chords": ("Chord symbols", "Name the chords over the top staff"),
+    "top_line": ("Top line only", "Write only the highest note that sounds in each track"),
     "triplets": ("Triplets", "Allow triplets"),
     "swing": ("Swing", "Write long and short eighths evenly, under the word “swing”"),
     "pedal": ("Pedal marks", "Mark a piano's pedal where notes ring on"),
@@ -69,10 +70,10 @@ class ScoreSettings(QWidget):
         form.addRow("Transpose", self.transpose)
         form.addRow("Finest note", self.finest)
         form.addRow("Paper", self.paper)
-        chords, triplets, swing, pedal = self.switches.values()
+        chords, top_line, triplets, swing, pedal = self.switches.values()
         groups = {
             "Title": column(self.title),
-            "Show": column(self._track_column, chords, pedal, spacing=3),
+            "Show": column(self._track_column, chords, top_line, pedal, spacing=3),
             "Write": column(form, row(triplets, swing), self._written_key),
             "Hand of the selected notes": row(*self.hands),
         }
