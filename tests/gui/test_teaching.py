@@ -12,7 +12,7 @@ from amtstudio.core.pitch import midi_to_hz
 from amtstudio.formats.midi import write_notes_csv
 from amtstudio.formats.reference import load_reference
 from amtstudio.notes.stakes import stakes
-from amtstudio.teaching.lesson import available_lessons
+from amtstudio.teaching.lesson import available_lessons, find_lesson
 from amtstudio.teaching.scoring import score
 from tests import sounds
 
@@ -129,8 +129,37 @@ def test_what_a_lesson_claims_does_happen(user, lesson):
         assert (user.window.compare.scores is not None) == (step.side == "compare")
         assert user.window.size().toTuple() == (1280, 720)
         assert not user.document.modified
+    if user.document.checked:  # going back takes the lesson's corrections back
+        user.window.lesson.go_to(0)
+        user.wait()
+        assert (user.document.checked, user.document.result.dictionary.reading) == ((), None)
     user.click("End the lesson")
     assert (user.window.lesson.isVisible(), user.window.runs.pace) == (False, None)
+
+
+def test_a_lesson_s_card_has_the_controls_that_presentation_mode_hides(user):
+    card = user.window.lesson
+    user.window.viewing.present.trigger()
+    card.start(find_lesson("duet"))
+    user.until(card.isVisible)
+    card.go_to(2)
+    user.window.runs.set_pace(None)
+    user.wait()
+    assert not user.window.tracks.isVisible()
+    user.click("Solo Flute", card)
+    assert user.window.playback.solo_tracks == {"Flute"}
+    user.press("Ctrl+5")
+    flute, bassoon = ([cell.text() for cell in row[:2]] for row in user.window.compare.tables.sources[:2])
+    assert {flute[0], bassoon[0]} == {"Flute", "Bassoon"}
+    mean = float(user.window.compare.figures["Acc"].text())
+    assert (float(flute[1]) + float(bassoon[1])) / 2 == pytest.approx(mean, abs=0.011)
+
+    card.start(find_lesson("three-notes"))
+    user.until(lambda: card.lesson is not None and card.lesson.name == "three-notes")
+    user.window.runs.set_pace(None)
+    user.type("2", card.controls.form.editors["rank"].widget)
+    user.wait()
+    assert len(user.document.labels) == 2
 
 
 def test_scrubbing_shows_and_sounds_the_run_as_it_was(phrase):

@@ -8,9 +8,11 @@ from PySide6.QtWidgets import QApplication
 
 from amtstudio.atoms.labels import Kind, Origin
 from amtstudio.formats.reference import load_reference
+from amtstudio.gui.panels.atoms import track_bands
 from amtstudio.gui.workbench.table import CONFIDENCE, ENERGY, LABEL, NOTES
+from amtstudio.methods.settings import Settings
 from amtstudio.teaching.lesson import BUILT_IN
-from tests import sounds
+from tests import band, sounds
 from tests.gui.user import LEFT, PLAIN
 
 
@@ -214,3 +216,22 @@ def test_a_track_can_be_soloed_and_exported_alone(user):
     user.type("Tune", user.window.tracks.strips["Flute"].name)
     assert user.document.tracks == [("Tune", 73), ("Bassoon", 70)]
     assert {note.track for note in user.document.notes} == {"Tune", "Bassoon"}
+
+
+def test_a_song_s_own_atoms_are_grouped_by_track_after_a_second_pass(user, tmp_path):
+    soundfile.write(tmp_path / "song.wav", band.song()[: 4 * band.RATE], band.RATE)
+    user.window.files.open_path(tmp_path / "song.wav", Settings.named("auto", {"content": "song"}))
+    user.wait()
+    view, stage = user.window.view, user.window.stage
+    bands = {each.name: each for each in track_bands(view)}
+    assert {"Melody", "Bass"} <= set(bands)
+    for place, atom in enumerate(view.order):
+        if (label := user.document.labels[atom]).pitch is not None:
+            assert bands[label.track_name].low < place < bands[label.track_name].high
+    frame, melody = stage.dictionary.plot.frame, bands["Melody"]
+    strip = user.colour_at(stage.dictionary, (melody.low + melody.high) / 2, frame.top - 2 / frame.row_height)
+    assert strip.name() == user.window.theme.track_colour(
+        [track.name for track in user.document.tracks].index("Melody")
+    )
+    (second,) = (jump.iteration for jump in stage.convergence.jumps if jump.afresh)
+    assert [step.learning for step in user.document.result.progress.steps[second - 2 : second]] == [False, True]

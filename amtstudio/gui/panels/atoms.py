@@ -39,7 +39,7 @@ class TrackBand(NamedTuple):
 
 
 def track_bands(view: View) -> list[TrackBand]:
-    """None unless there are several tracks."""
+    """Empty unless there are several tracks."""
     document, bands, first = view.session.document, [], 0
     labels = [document.labels[atom] for atom in view.order if atom < len(document.labels)]
     colours = {track.name: view.theme.track_colour(index) for index, track in enumerate(document.tracks)}
@@ -51,15 +51,21 @@ def track_bands(view: View) -> list[TrackBand]:
 
 
 def _draw_tag(painter: QPainter, theme: Theme, band: TrackBand, room: QRectF) -> None:
-    """The track's name, at the top left of `room`."""
+    """The track's name, at the top left of `room`; upright if that is taller than wide and too narrow."""
+    painter.save()
     painter.setFont(theme.small_font())
-    metrics = painter.fontMetrics()
-    text = metrics.elidedText(band.name, Qt.TextElideMode.ElideRight, int(room.width()) - 3)
-    if len(text) > 1 or text == band.name:
-        tag = QRectF(room.left(), room.top(), metrics.horizontalAdvance(text) + 4, metrics.height())
+    metrics, length = painter.fontMetrics(), room.width()
+    painter.translate(room.topLeft())
+    if metrics.horizontalAdvance(band.name) + 4 > room.width() and room.height() > room.width():
+        length = room.height() if room.width() > 0.7 * metrics.height() else 0
+        painter.translate((room.width() + metrics.height()) / 2, 0)
+        painter.rotate(90)
+    if text := metrics.elidedText(band.name, Qt.TextElideMode.ElideRight, max(int(length) - 3, 0)):
+        tag = QRectF(0, 0, metrics.horizontalAdvance(text) + 4, metrics.height())
         painter.fillRect(tag, translucent(theme.colours.plot, 0.75))
         painter.setPen(QColor(band.colour))
         painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, text)
+    painter.restore()
 
 
 def _atom_at(view: View, position: float) -> int | None:

@@ -7,6 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import QSizePolicy
 
 from amtstudio.factorise.loop import Step
 from amtstudio.gui.panels.axes import NamedAxis, PlainAxis, Ticks
@@ -26,6 +27,7 @@ PACES = {
     "10 a second": 10.0,
     "25 a second": 25.0,
 }
+_CURVE_PIXELS, _WEIGHTS_PIXELS = 75, 110  # the least height of the one plot, and the greatest of the other
 _FEWEST_LETTERS = 4
 _LINES_FOR_A_NAME = 5  # of the plot's height: in less, words would hide the curves
 
@@ -64,6 +66,7 @@ class ConvergencePanel(Panel):
         self.fit, self.penalty = (pg.PlotCurveItem(antialias=True), pg.PlotCurveItem(antialias=True))
         self.plot.addItem(self.fit)
         self.plot.addItem(self.penalty)
+        self.plot.setMinimumHeight(_CURVE_PIXELS)
         self._marks = self.plot.add_layer(self._draw_marks)
         self.pace = Choice(PACES, name="Slow the run to so many iterations a second", characters=9)
         self.scrubber = Slider(0, 0, "Go back through the run")
@@ -196,7 +199,9 @@ class WeightsPanel(Panel):
             "Weights", explanation, Plot(theme, self._axis, PlainAxis("bottom")), ("Eigeninstrument", "Source")
         )
         self._bars = self.plot.add_layer(self._draw)
+        self.plot.setMaximumHeight(_WEIGHTS_PIXELS)
         session.result_changed.connect(self._update)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.hide()
 
     def _update(self) -> None:

@@ -52,6 +52,7 @@ class PianoRollPanel(TimePanel):
         super().__init__(view, "Notes", explanation, self._axis, self.keys, "Pitch")
         self.notes, self.faint, self._selected = NoteArrays(()), NoteArrays(()), NoteArrays(())
         self._overlays: list[tuple[NoteArrays, Overlay]] = []
+        self._outlined: set[int] = set()  # pitches of notes that only the other side of a comparison has
         self._guests: list[int] = []  # pitches that others draw on the roll
         self._drafts: list[Region] = []
         self._origin: object = None  # of the notes; while it stays the same, they change only by edits and settings
@@ -92,6 +93,10 @@ class PianoRollPanel(TimePanel):
 
     def show_overlays(self, overlays: Sequence[Overlay]) -> None:
         self._overlays = [(NoteArrays(overlay.notes, self.lanes), overlay) for overlay in overlays]
+        outlined = {note.pitch for overlay in overlays if not overlay.filled for note in overlay.notes if not note.drum}
+        if outlined != self._outlined:
+            self._outlined = outlined
+            self._update()
         self._note_layer.redraw()
 
     def make_room_for(self, notes: Sequence[Note]) -> None:
@@ -165,7 +170,7 @@ class PianoRollPanel(TimePanel):
         origin = [(id(passage.result), passage.is_draft) for passage in document.passages]
         afresh, self._origin = origin != self._origin or session.running, origin
         lanes = drums and drums | {KICK, SNARE, HI_HAT}
-        pitches = np.append(notes.pitches[~notes.drums], np.array(self._guests, int))
+        pitches = np.append(notes.pitches[~notes.drums], np.array([*self._guests, *self._outlined], int))
         self.rows.take_music(pitches, lanes, only_drums=only_drums, afresh=afresh)
         self._follow_rows()
         self._update_selection()

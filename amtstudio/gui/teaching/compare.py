@@ -60,15 +60,15 @@ class ComparePage(QWidget):
         self.legend = [label() for _ in range(3)]
         self.key: list[tuple[str, str]] = []  # each colour's words, on the piano roll while another page is open
         self._key_layer = roll.plot.add_layer(self._draw_key)
-        self._tables, self.sweep = FigureTables(), SweepBox(self._session, self._theme)
-        self.figures = self._tables.figures
+        self.tables, self.sweep = FigureTables(), SweepBox(self._session, self._theme)
+        self.figures = self.tables.figures
         self.export = button("Export table…", self._export, "Save every run's figures against B as CSV")
         choices = QFormLayout()
         choices.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         choices.addRow("A", self.first)
         choices.addRow("B", self.second)
         self._results = holding(
-            column(column(*self.legend, self._times, spacing=2), self._tables, self.sweep, spacing=10)
+            column(column(*self.legend, self._times, spacing=2), self.tables, self.sweep, spacing=10)
         )
         load = button("Reference…", self._ask_reference, "Load the true notes, as MIDI, CSV or a MAPS text file")
         content = column(
@@ -258,4 +258,4 @@ class ComparePage(QWidget):
                 if each.seconds is not None
             )
         )
-        self._tables.show_scores(scores, only_hits=all(note.drum for note in second.notes))
+        self.tables.show_scores(scores, only_hits=all(note.drum for note in second.notes))

@@ -31,7 +31,7 @@ from amtstudio.gui.workbench.page import AtomsPage
 from amtstudio.teaching.lesson import Lesson, available_lessons, load_lesson
 
 # The heights of the activations and the piano roll, by whether a step is about the notes' errors.
-_LOWER_ROWS = {True: [3000, 7000], False: [5000, 5000]}
+_LOWER_ROWS = {True: [2800, 7200], False: [4200, 5800]}
 
 
 class LessonCard(QFrame):
@@ -55,6 +55,7 @@ class LessonCard(QFrame):
         self.lesson: Lesson | None = None
         self.index = 0
         self._own_rows: list[int] = []  # the user's, from before the lesson
+        self._own_grid = True
         self._arriving = False  # whether the step's run has yet to end
         self._corrections = LessonCorrections(session, runs, teach)
         self.controls, self.method = LessonControls(stage.view, runs), ElidedLabel(muted=True)
@@ -101,7 +102,11 @@ class LessonCard(QFrame):
 
     def start(self, lesson: Lesson) -> None:
         def begin() -> None:
-            self.lesson, self._own_rows = lesson, self._stage.lower_rows.sizes()
+            self.lesson = lesson
+            self._own_rows, self._own_grid = self._stage.lower_rows.sizes(), self._stage.view.show_grid
+            self._stage.view.set_option(
+                "show_grid", False
+            )  # the ruler of bars and chords would leave the notes no room
             if lesson.reference is not None:
                 self._compare.load_reference(lesson.reference, show=False)
             self.go_to(0, again=True)
@@ -157,6 +162,7 @@ class LessonCard(QFrame):
         self.next.setEnabled(False)
         self._corrections.forget()
         if lesson is not None:
+            self._stage.view.set_option("show_grid", self._own_grid)
             if all(self._own_rows):
                 self._stage.lower_rows.setSizes(self._own_rows)
             self._runs.set_pace(None)

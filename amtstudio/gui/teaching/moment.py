@@ -79,9 +79,13 @@ class MomentPanel(Panel):
             return
         spectrogram = result.spectrogram
         frame = int(np.clip(np.rint(spectrogram.frame_at(self.time)), 0, spectrogram.frames - 1))
+        several = len({label.track_name for label in passage.labels if label.note is not None}) > 1
         parts, names = (
             result.dictionary.atoms * result.activations[:, frame],
-            [f"{label} {label.track}".strip() for label in passage.labels],
+            [
+                f"{label} {label.track}".strip() if several and label.drum is None else str(label)
+                for label in passage.labels
+            ],
         )
         self._tracks = {
             name: label.track_name for name, label in zip(names, passage.labels, strict=True) if label.pitch
