@@ -11,7 +11,6 @@ from amtstudio.core.note import BASS_TRACK, MELODY_TRACK, Note
 from amtstudio.networks import beat_features
 from amtstudio.networks.beat import Outputs, Reader, shipped_weights
 from amtstudio.networks.beat_features import ATTACK, SOUND, Events, Hints, drum_role, group
-from amtstudio.rhythm import flux_beats
 from amtstudio.rhythm.attacks import attacks
 from amtstudio.rhythm.constraints import Constraints
 from amtstudio.rhythm.decoder import Known, Path, decode
@@ -26,6 +25,7 @@ _FEWEST_EVENTS = 4
 _DEFAULT_TEMPO = 120.0
 _NEAR_SECONDS = 0.05  # a note this near an attack explains it, and one this near a pinned bar line is on it
 _STRONG_ATTACK, _UNEXPLAINED_SHARE = 1.5, 0.1  # in standard deviations; and of such attacks, that tells of drums
+_ON_A_PART, _FEWEST_THIRDS = 0.05, 0.4  # in beats; and as a share of the events on thirds and halves
 _TEMPO_BEATS = 16  # on either side, over which a tempo is given as a hint
 
 
@@ -33,8 +33,6 @@ def estimate_grid(
     spectrogram: Spectrogram | None, notes: Sequence[Note], constraints: Constraints | None = None
 ) -> Grid:
     """The spectrogram matters only for drums that the notes lack. With too little to go by, the grid is steady."""
-    if spectrogram is not None and not constraints:
-        return flux_beats.estimate_grid(spectrogram, notes)
     fixed = replace(constraints or Constraints(), kept_until=0.0, steady=False)
     sounds = _sounds(spectrogram, notes)
     if (found := _found(sounds, fixed, None)) is not None:
@@ -125,7 +123,7 @@ def _found(sounds: np.ndarray, fixed: Constraints, pace: Grid | None) -> tuple[l
     counts, divisions = np.array([(metre.beats, 2 + metre.compound) if metre else (0, 0) for metre in metres]).T
     periods = _periods(np.array(pace.beats), times) if pace else np.full(len(times), 60 / (fixed.tempo or np.inf))
     outputs = Reader(events, shipped_weights()).read(Hints(counts, divisions, periods, pinned))
-    if (path := decode(times, outputs, Known(counts, periods, pinned))) is None:
+    if (path := decode(events, outputs, Known(counts, periods, pinned))) is None:
         return None
     span = min(times[0] - _NEAR_SECONDS, path.times[0]), max(times[-1] + _NEAR_SECONDS, path.times[-1])
     beats = straightened(path.times, path.heard)
@@ -153,10 +151,10 @@ def _runs(path: Path, times: Floats, outputs: Outputs, fixed: Constraints, span:
     closing = (beats[-1] + last_gap * np.arange(1, (span[1] - beats[-1]) / last_gap + 1)).tolist()
     # Whether the beat divides in three is judged over each stretch with one count.
     edges = [0, *np.flatnonzero(np.diff(count)) + 1, len(beats)]
-    runs = []
+    runs, positions = [], np.interp(times, beats, np.arange(len(beats)))
     for start, end in pairwise(edges):
         low, high = np.searchsorted(times, beats[[start, end - 1]]).clip(0, len(times) - 1)
-        compound = outputs.compound[low : high + 1, 1].mean() > 0.5 and 1 < count[start] < 5
+        compound = 1 < count[start] < 5 and _is_compound(positions[low : high + 1], outputs.compound[low : high + 1, 1])
         guessed = Metre(3 * int(count[start]), 8) if compound else None
         lines = [start, *(start + 1 + np.flatnonzero(path.place[start + 1 : end] == 0)), end]
         for line, following in pairwise(lines):
@@ -165,3 +163,10 @@ def _runs(path: Path, times: Floats, outputs: Outputs, fixed: Constraints, span:
     runs[0].beats[:0] = opening
     runs[-1].beats.extend(closing)
     return runs
+
+
+def _is_compound(positions: Floats, opinions: Floats) -> bool:
+    """Events must fall on thirds of the beat. The network then tells a compound metre from triplets or swing."""
+    thirds, halves = (np.sum(np.abs(np.abs(positions % 1 - 0.5) - away) < _ON_A_PART) for away in (1 / 6, 0))
+    share = thirds / (thirds + halves + 0.05 * len(positions))
+    return bool(share > _FEWEST_THIRDS and share + opinions.mean() > 1)

@@ -12,11 +12,20 @@ import numpy as np
 from amtstudio.core.arrays import Bools, Floats, Ints
 from amtstudio.core.parallel import blocks, checkpoint
 from amtstudio.networks.beat import FIRST_PLACES, PHASES, Outputs
-from amtstudio.networks.beat_features import BAR_BEATS, PERIODS, PERIODS_PER_OCTAVE, SHORTEST_PERIOD, period_bins
+from amtstudio.networks.beat_features import (
+    BAR_BEATS,
+    PERIODS,
+    PERIODS_PER_OCTAVE,
+    SHORTEST_PERIOD,
+    Events,
+    period_bins,
+)
+from amtstudio.rhythm.repeats import repetition
 
 _REACH = 40  # events that one hop may cover
 _SHORTLIST, _HOPS = 40, 14  # into each event: those that are scored in full, and those that are kept
 _LOOSE_ENDS = 12  # events that may come before the first beat that is heard, or after the last
+_LOOSE_COST = 2.0  # for each of them
 _PERIOD_LIMITS = (0.15, 6.0)  # seconds
 _PIN_SECONDS, _PIN_RELUCTANCE = 30.0, 50.0
 _PHASE_STEPS = 96
@@ -28,12 +37,17 @@ class Costs(NamedTuple):
     """Weights of log probabilities, and costs in the same units."""
 
     phase_spread: float = 0.04  # beats
-    period: float = 0.5
+    period: float = 0.25
     place: float = 0.4
-    tempo_change: float = 2.0
+    tempo_change: float = 1.3
     least_change: float = 0.04  # in the logarithm of the period: the scale of a change for a metronome
-    odd_bar: float = 12.0
+    odd_bar: float = 16.0
     new_metre: float = 25.0
+    upbeat: float = 1.0  # for starting on a bar's last beat
+    late_start: float = 6.0  # for starting on any other but its first
+    weak_end: float = 3.0  # for ending off a bar line
+    repetition: float = 4.0
+    rarer_metre: float = 0.2  # for each event, since 4/4 is written rather than 2/4, and 6/8 rather than 12/8
 
 
 class Known(NamedTuple):
@@ -61,10 +75,20 @@ class _Hops(NamedTuple):
     score: Floats
 
 
-def decode(times: Floats, outputs: Outputs, known: Known, costs: Costs = Costs()) -> Path | None:  # noqa: B008
+def decode(events: Events, outputs: Outputs, known: Known, costs: Costs = Costs()) -> Path | None:  # noqa: B008
     """None if there is no room for two beats."""
-    scores = _Scores(times, outputs, known, costs)
+    scores = _Scores(events.times, outputs, known, costs)
     hops = _best_hops(scores)
+    if (path := _viterbi(scores, hops, costs)) is None or known.beats_per_bar.all():
+        return path
+    # With beats to count in, the length of the pattern can be measured, and has its say.
+    favour = costs.repetition * repetition(events.sounds, path.times)
+    compound = outputs.compound[:, 1].mean()
+    favour[:, BAR_BEATS.index(2)] -= costs.rarer_metre * (1 - compound)
+    favour[:, BAR_BEATS.index(4)] -= 2 * costs.rarer_metre * compound
+    for length, column in zip(BAR_BEATS, favour.T, strict=True):
+        scores.place[:, scores.bar_beats == length] += np.interp(events.times, path.times, column)[:, None]
+    scores.set_ends()
     return _viterbi(scores, hops, costs)
 
 
@@ -72,7 +96,7 @@ class _Scores:
     """Tables of what each event adds to a path. A state is a place in a bar of some length."""
 
     def __init__(self, times: Floats, outputs: Outputs, known: Known, costs: Costs) -> None:
-        self.times, self.pinned, count = times, known.bar_line, len(times)
+        self.times, self.pinned = times, known.bar_line
         lengths = sorted({*BAR_BEATS, *known.beats_per_bar.tolist()} - {0})
         self.bar_beats = np.repeat(lengths, lengths)
         self.places = np.concatenate([np.arange(length) for length in lengths])
@@ -104,11 +128,17 @@ class _Scores:
         change = np.exp(outputs.rubato @ np.log([0.001, 0.008, 0.022, 0.045, 0.085, 0.17]))
         self.change_scale = costs.least_change + change
 
-        loose = self.phase[:, 4:-4].max(axis=1) + period.max(axis=1) + self.place.max(axis=1) - 1
+        self._best_period = period.max(axis=1)
+        self.set_ends()
+
+    def set_ends(self) -> None:
+        """What a path scores for the events that it leaves out, by starting or ending at each."""
+        count, best = len(self.times), self._best_period + self.place.max(axis=1)
+        loose = self.phase[:, 4:-4].max(axis=1) + best - _LOOSE_COST
         loose = np.append(0, np.cumsum(loose - _RULED_OUT * self.pinned))
         index = np.arange(count)
         self.opening = np.where(index < _LOOSE_ENDS, loose[:-1], -np.inf)
-        own = self.phase[:, 0] + period.max(axis=1) + self.place.max(axis=1)
+        own = self.phase[:, 0] + best
         self.closing = np.where(index >= count - _LOOSE_ENDS, own + loose[-1] - loose[1:], -np.inf)
 
     def after(self, beats: Ints) -> Ints:
@@ -185,7 +215,8 @@ def _viterbi(scores: _Scores, hops: _Hops, costs: Costs) -> Path | None:
     # arrived[event, hop, state] is on arrival, and leaving[...] after any fresh start. The last hop is the opening.
     arrived = np.full((count, _HOPS, states), -np.inf)
     leaving = np.full((count, _HOPS + 1, states), -np.inf)
-    leaving[:, -1] = scores.opening[:, None] + barred
+    start = np.select([first, scores.places == scores.bar_beats - 1], [0, costs.upbeat], costs.late_start)
+    leaving[:, -1] = scores.opening[:, None] + barred - start
 
     def changes(targets: Ints | int) -> Floats:
         source = hops.source[targets]
@@ -210,7 +241,7 @@ def _viterbi(scores: _Scores, hops: _Hops, costs: Costs) -> Path | None:
             now[:, first] = (now[:, :, None] - restart * reluctance[target]).max(axis=1)
             leaving[target, :-1] = now + barred[target]
 
-    endings = leaving[-_LOOSE_ENDS:, :-1] + scores.closing[-_LOOSE_ENDS:, None, None]
+    endings = leaving[-_LOOSE_ENDS:, :-1] + scores.closing[-_LOOSE_ENDS:, None, None] - costs.weak_end * ~first
     event, hop, state = map(int, np.unravel_index(endings.argmax(), endings.shape))
     event += count - len(endings)
     found = [(times[event], True, state)]

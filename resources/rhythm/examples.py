@@ -25,15 +25,24 @@ from amtstudio.networks.beat_features import (
     hint_features,
     period_bins,
 )
-from resources.rhythm import exercises
+from resources.rhythm import exercises, studies
 from resources.rhythm.corpus import Piece, even_beats, pieces
 from resources.rhythm.exercises import pick
 from resources.rhythm.performance import Performance, Style, perform
 
 Random = np.random.Generator
-SHARES = {"Lieder": 0.39, "StringQuartets": 0.25, "pop": 0.04, "band": 0.14, "tune": 0.18}
+SHARES = {
+    "Lieder": 0.39,
+    "StringQuartets": 0.22,
+    "pop": 0.03,
+    "band": 0.13,
+    "tune": 0.13,
+    "figuration": 0.06,
+    "pulses": 0.04,
+}
 _BAR_BEATS = np.repeat(BAR_BEATS, BAR_BEATS)
 _STARTS_BAR = np.isin(np.arange(len(_BAR_BEATS)), list(FIRST_PLACES.values()))
+_OPENINGS = {"tune": 0.7, "pulses": 1.0, "StringQuartets": 0.1}  # the shares that start where the piece does
 _LONGEST_TUNE = 128  # events
 _FASTEST_EVENTS, _SLOWEST_EVENTS = 13.0, 0.8  # a second
 
@@ -127,7 +136,7 @@ def _classical(random: Random, corpus: str, events: int, opening: bool, held_out
     # Parts that share a note strike one key.
     _, distinct = np.unique(piece.notes["onset"] * 1e7 + piece.notes["pitch"], return_index=True)
     piece = Piece(piece.notes[distinct], piece.beats)
-    rubato = 0 if random.random() < (0.5 if corpus == "pop" else 0.1) else np.exp(random.normal(-0.45, 0.55))
+    rubato = 0 if random.random() < (0.5 if corpus == "pop" else 0.1) else np.exp(random.normal(-0.3, 0.55))
     rubato = min(rubato * (0.4 if corpus == "pop" else 1), 2)
     errors = random.exponential(0.03) if random.random() < 0.85 else random.uniform(0.1, 0.25)
     sung = random.random() < (0.5 if alone else 0.1)
@@ -177,6 +186,11 @@ def _band(random: Random, events: int, opening: bool, held_out: bool) -> tuple[P
 def _arranged(random: Random, kind: str, events: int, opening: bool, held_out: bool) -> tuple[Piece, Style]:
     if kind == "band":
         return _band(random, events, opening, held_out)
+    if kind == "figuration":
+        piece = _passage(random, studies.figuration(random, events), events, opening)
+        return piece, Style(random.uniform(0, 0.6), random.exponential(0.02), random.random() < 0.25)
+    if kind == "pulses":
+        return studies.pulses(random, events), Style(pick(random, (0, 0, 0.15)), random.exponential(0.02))
     if kind == "tune":
         piece = _passage(random, exercises.tune(random, events // 3 + 4), events, opening)
         rubato = 0 if random.random() < 0.55 else random.uniform(0.1, 0.8)
@@ -186,7 +200,7 @@ def _arranged(random: Random, kind: str, events: int, opening: bool, held_out: b
         piece = _limping(piece) if random.random() < 0.025 else piece
         # The marked tempo, changed a little, unless that is too fast or too slow to be played.
         rate = len(np.unique(piece.notes["onset"])) / piece.beats["seconds"].sum()
-        wanted = rate * np.exp(random.normal(0.04, 0.08 if kind == "pop" else 0.17))
+        wanted = rate * np.exp(random.normal(0, 0.08) if kind == "pop" else random.normal(-0.06, 0.22))
         piece.beats["seconds"] *= rate / np.clip(wanted, _SLOWEST_EVENTS, _FASTEST_EVENTS)
     return piece, style
 
@@ -203,7 +217,7 @@ def played(random: Random, kind: str, events: int, opening: bool, held_out: bool
 
 
 def example(random: Random, kind: str, length: int, held_out: bool = False) -> Example:
-    opening = random.random() < (0.7 if kind == "tune" else 0.15 if kind == "StringQuartets" else 0.4)
+    opening = random.random() < _OPENINGS.get(kind, 0.4)
     piece, (sounds, positions, beat_times) = played(random, kind, length, opening, held_out)
     events = group(sounds)
     first = 0 if opening else random.integers(min(len(events.times) - length, 16) + 1)
@@ -225,7 +239,7 @@ def example(random: Random, kind: str, length: int, held_out: bool = False) -> E
 def drawn(random: Random, length: int) -> Example:
     """Of any kind. Each is used once: the network learns by heart the metre of any that it sees again soon."""
     kind = str(random.choice(list(SHARES), p=list(SHARES.values())))
-    kind = "Lieder" if kind == "tune" and length > _LONGEST_TUNE else kind
+    kind = "Lieder" if kind in ("tune", "pulses") and length > _LONGEST_TUNE else kind
     return hinted(random, example(random, kind, length))
 
 

@@ -11,7 +11,7 @@ from resources.rhythm.corpus import Piece, even_beats, written
 
 Random = np.random.Generator
 T = TypeVar("T")
-_MAJOR, _MINOR = (0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 10)
+MAJOR, MINOR = (0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 10)
 # Beats in a bar, division, share, and the range of beats a minute.
 _METRES = (
     (4, 2, 0.46, 62, 150),
@@ -52,7 +52,7 @@ def _progression(random: Random, bars: int) -> list[int]:
 
 def tune(random: Random, bars: int) -> Piece:
     count, division, _, slow, fast = _METRES[random.choice(len(_METRES), p=[each[2] for each in _METRES])]
-    scale, tonic = pick(random, (_MAJOR, _MAJOR, _MINOR)), int(random.integers(55, 70))
+    scale, tonic = pick(random, (MAJOR, MAJOR, MINOR)), int(random.integers(55, 70))
     cells = [(1,)] * (division == 2) + [pick(random, _CELLS[division]) for _ in range(random.integers(2, 8))]
     cells += [(1 / 3,) * 3] * (division == 3)
     rhythms = [_bar_rhythm(random, cells, count) for _ in range(random.integers(2, 6))]
@@ -92,7 +92,9 @@ def tune(random: Random, bars: int) -> Piece:
             for onset, length, steps in pattern
             for step in steps
         ]
-    low, chords = random.integers(55, 90, 2)
+    low, chords = random.integers(40, 100), random.integers(55, 110)
+    if len(backing) > 2 * len(melody) and random.random() < 0.3:
+        rows = []
     rows += [(onset, length, pitch(degree), low if degree < -7 else chords, PLAIN) for onset, length, degree in backing]
     seconds = 60 / np.exp(random.triangular(np.log(slow), np.log(slow * fast) / 2, np.log(fast)))
     return Piece(written(rows), even_beats(first + bars * count, count, division, seconds))
@@ -115,7 +117,7 @@ def _hymn(random: Random, melody: list[tuple], roots: list[int], first: int, cou
 
 def _pattern(random: Random, count: int, division: int) -> list[tuple[float, float, tuple[int, ...]]]:
     """One bar's accompaniment: onsets, lengths, and degrees from the chord's root."""
-    root, fifth, chord, beats = (-14,), (-10,), (-7, -5, -3), range(count)
+    root, fifth, chord, beats = (-14,), (-10,), pick(random, ((-7, -5, -3), (-7, -5, -3, 0), (-5, -3, 0))), range(count)
     steps = count * division
     broken = (-14, -10, -7, -5, -7, -10) if steps % 3 == 0 else pick(random, [(-7, -3, -5, -3), (-14, -10, -7, -10)])
     short = random.uniform(0.4, 1)
@@ -129,6 +131,7 @@ def _pattern(random: Random, count: int, division: int) -> list[tuple[float, flo
         [(beat, short, chord if beat % 2 or (beat and count == 3) else fifth if beat else root) for beat in beats],
         [(beat, short, fifth if beat % 2 else root) for beat in beats] + offbeats,
         [(beat, short, fifth if beat % 2 else root) for beat in beats] + offbeats[division - 2 :: division - 1],
+        [(beat, short / division, fifth if beat % 2 else root) for beat in beats] + offbeats,
         [(beat, short, root) for beat in beats],
         [(beat, 1, (-14 + pick(random, (2, 4, 5, 7, -3)) * (beat > 0),)) for beat in beats],
         [(beat, short, root + chord) for beat in beats],
