@@ -208,10 +208,10 @@ def _viterbi(scores: _Scores, hops: _Hops, costs: Costs) -> Path | None:
     barred = np.where(scores.allowed & (first | ~scores.pinned[:, None]), 0, -_RULED_OUT)
     # A bar may start afresh from any state: to change the metre, or to cut a bar short or draw it out.
     restart = costs.odd_bar * ~first[:, None] + costs.new_metre * (scores.bar_beats[:, None] != scores.bar_beats[first])
-    # Near a pinned line that would only undo what the user said, so it is left to the pinned lines themselves.
+    # Near a pinned line that would only undo what the user said, so it is left to where two pins disagree.
     pins = times[scores.pinned]
     near = np.searchsorted(pins, times + _PIN_SECONDS) > np.searchsorted(pins, times - _PIN_SECONDS)
-    reluctance = np.where(near & ~scores.pinned, _PIN_RELUCTANCE, 1.0)
+    reluctance = np.where(near & ~np.isin(times, pins[1:]), _PIN_RELUCTANCE, 1.0)
     # arrived[event, hop, state] is on arrival, and leaving[...] after any fresh start. The last hop is the opening.
     arrived = np.full((count, _HOPS, states), -np.inf)
     leaving = np.full((count, _HOPS + 1, states), -np.inf)
