@@ -1,7 +1,8 @@
 """Labels for learned atoms: the automation that Abdallah and Plumbley left as future work.
 
 Each atom is itself decomposed, over smooth harmonic series for all 88 keys and bands of noise.
-Its pitchedness is the share of it that the best single pitch explains.
+Its pitchedness is the share of it that the best single pitch explains. An atom alone may be
+one partial, or lie between two keys, so what else the recording holds when it sounds is added to it first.
 """
 
 from collections import deque
@@ -11,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amtstudio.atoms.dictionary import Dictionary
+from amtstudio.atoms.dictionary import Dictionary, unit_columns
 from amtstudio.atoms.harmonic import narrowband_dictionary, partials, with_noise_atoms
 from amtstudio.atoms.labels import Kind, Label, Origin
 from amtstudio.core.arrays import Floats, Ints
@@ -20,11 +21,14 @@ from amtstudio.factorise.loop import Phase, iterate
 from amtstudio.factorise.model import Factorisation
 from amtstudio.factorise.penalties import Groups, GroupSparsity
 from amtstudio.factorise.starts import projected_activations
+from amtstudio.spectra.spectrogram import Spectrogram
 from amtstudio.spectra.transform import Transform
 
 # An atom is suggested as pitched above this pitchedness.
 PITCHED_ABOVE = 0.3
 _CENTS = np.arange(-50, 51, 5)
+_COMPANY_FRAMES = 4000  # at most, spread over the recording
+_LEAST_EXCESS = 0.05
 
 
 class PitchEstimate(NamedTuple):
@@ -33,21 +37,38 @@ class PitchEstimate(NamedTuple):
     rival: Floats  # the share of the next best pitch
 
 
-def with_suggestions(dictionary: Dictionary) -> Dictionary:
+def with_suggestions(
+    dictionary: Dictionary, spectrogram: Spectrogram | None = None, activations: Floats | None = None
+) -> Dictionary:
     """Suggest a label for every atom that has none from the method or the user."""
     wanted = [atom for atom, label in enumerate(dictionary.labels) if label.origin is Origin.SUGGESTED]
     if not wanted:
         return dictionary
     labels = list(dictionary.labels)
-    for atom, label in zip(wanted, suggest_labels(dictionary.subset(wanted)), strict=True):
+    company = None if spectrogram is None or activations is None else _company(spectrogram, activations, wanted)
+    for atom, label in zip(wanted, suggest_labels(dictionary.subset(wanted), company), strict=True):
         labels[atom] = label
     return replace(dictionary, labels=tuple(labels))
 
 
-def suggest_labels(dictionary: Dictionary) -> list[Label]:
+def _company(spectrogram: Spectrogram, activations: Floats, atoms: list[int]) -> Floats:
+    """(bins, atoms): by how much the recording's magnitudes exceed their usual while each atom sounds."""
+    frames = slice(None, None, -(-spectrogram.frames // _COMPANY_FRAMES))
+    root = 0.5 if spectrogram.transform.power else 1.0
+    # Roots are averaged, so that a few loud chords do not decide.
+    roots = (spectrogram.values[:, frames] * (spectrogram.scale / spectrogram.scale.max())[:, None]) ** (root / 2)
+    weights = activations[atoms, frames] ** root + 1e-30
+    during = roots @ (weights / weights.sum(axis=1, keepdims=True)).T
+    excess = np.maximum(during**2 - roots.mean(axis=1, keepdims=True) ** 2, 0)
+    # An atom that sounds all the time has no company to speak of.
+    return excess / (np.linalg.norm(excess, axis=0) + _LEAST_EXCESS * np.linalg.norm(during**2, axis=0))
+
+
+def suggest_labels(dictionary: Dictionary, company: Floats | None = None) -> list[Label]:
     magnitudes, transform = _as_magnitudes(dictionary)
+    judged = magnitudes if company is None else unit_columns(magnitudes) + company
     labels = []
-    for spectrum, pitch, share, rival in zip(magnitudes.T, *estimate_pitches(magnitudes, transform), strict=True):
+    for spectrum, pitch, share, rival in zip(magnitudes.T, *estimate_pitches(judged, transform), strict=True):
         if share < PITCHED_ABOVE:
             labels.append(Label(Kind.UNPITCHED, confidence=round(float(1 - (share / PITCHED_ABOVE) ** 2), 2)))
             continue

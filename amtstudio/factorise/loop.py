@@ -48,9 +48,11 @@ class Phase:
     exponent: float = 1.0
     activation_updates: int = 1
     learn: AtomUpdate | None = None  # None keeps the atoms fixed
+    before: Callable[[Factorisation], None] | None = None
     # Given the count of iterations in the phase. If it disturbs the model, it returns a name for what it did.
     after: Callable[[Factorisation, int], str | None] | None = None
     tolerance: float = 0.0  # stop once the cost falls by a smaller share over STOP_SPAN iterations
+    rooted: bool = False  # local NMF's rule: each updated activation is replaced by its square root
 
 
 class Step(NamedTuple):
@@ -80,11 +82,14 @@ def iterate(model: Factorisation, phases: Sequence[Phase]) -> Iterator[Progress]
     for phase in phases:
         costs: list[Cost] = []
         for count in range(1, phase.iterations + 1):
+            if phase.before is not None:
+                phase.before(model)
             cost, gradient = model.sweep(
                 penalties=phase.penalties,
                 exponent=phase.exponent,
                 updates=phase.activation_updates,
                 gradient=phase.learn is not None,
+                rooted=phase.rooted,
             )
             if phase.learn is not None and gradient is not None:
                 phase.learn(model, gradient)

@@ -64,7 +64,13 @@ class Factorisation:
         self._data_term = sum(map_blocks(lambda frames: data_term(data[:, frames], self.beta), self._blocks))
 
     def sweep(
-        self, *, penalties: Sequence[Penalty] = (), exponent: float = 1.0, updates: int = 1, gradient: bool = False
+        self,
+        *,
+        penalties: Sequence[Penalty] = (),
+        exponent: float = 1.0,
+        updates: int = 1,
+        gradient: bool = False,
+        rooted: bool = False,
     ) -> tuple[Cost, AtomGradient | None]:
         """Update the activations, and if asked find the atoms' gradient at the new activations.
 
@@ -77,12 +83,15 @@ class Factorisation:
 
         def sweep_block(frames: slice) -> tuple[Cost, AtomGradient | None]:
             block = self._block(frames)
-            for _ in range(updates):
+            for remaining in reversed(range(updates)):
                 parts = block.gradient_parts(floored, self.beta)
                 positive = sums if parts.positive is None else transposed @ parts.positive
                 negative = transposed @ parts.negative
-                fit = fit_from_parts(block.data, block.model, parts, self.beta)
+                if not remaining:
+                    fit = fit_from_parts(block.data, block.model, parts, self.beta)
                 penalty = _update(block.activations, negative, positive, penalties, exponent)
+                if rooted:
+                    np.sqrt(block.activations, out=block.activations)
             self.activations[:, frames] = block.activations
             if not gradient:
                 return Cost(fit, penalty), None

@@ -47,7 +47,7 @@ class Snapshot:
 
     def labelled(self) -> "Snapshot":
         """With a suggested label on each learned atom. Runs leave this to whoever looks at a snapshot."""
-        return replace(self, dictionary=with_suggestions(self.dictionary))
+        return replace(self, dictionary=with_suggestions(self.dictionary, self.spectrogram, self.activations))
 
 
 class Start(NamedTuple):

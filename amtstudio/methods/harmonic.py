@@ -21,6 +21,7 @@ from amtstudio.methods import knobs
 from amtstudio.methods.base import PitchedMethod, Snapshot, Start
 from amtstudio.notes.pickers.attack import AttackPicker
 from amtstudio.notes.pickers.base import Picker
+from amtstudio.notes.pickers.sub_peak import SubPeakPicker
 from amtstudio.spectra.spectrogram import Spectrogram
 from amtstudio.spectra.transform import Transform
 
@@ -40,8 +41,9 @@ class Harmonic(PitchedMethod):
         "paper": {
             "sparseness": 1,
             "decorrelation": 10,
+            "scale": 0.02,
             "eta": 1,
-            "iterations": 60,
+            "iterations": 15,
             "sample_rate": 11025,
             "hop": 132,
             "picker": "sub-peak",
@@ -64,6 +66,14 @@ class Harmonic(PitchedMethod):
         symbol="μ₁",
         steers=True,
     )
+    scale: float = parameter(
+        1.0,
+        "Penalties' scale",
+        "Multiplies both penalties. At 1 they are weighed against a basis whose maximum is 1, as the paper says.",
+        limits=(0, 10),
+        advanced=True,
+        steers=True,
+    )
     iterations: int = knobs.iterations(30)
     harmonics: int = parameter(20, "Harmonics", "How many partials a note may have.", limits=(1, 40), advanced=True)
     eta: float = parameter(
@@ -82,6 +92,16 @@ class Harmonic(PitchedMethod):
         limits=(5, 600),
         unit="s",
         advanced=True,
+    )
+    release: float = parameter(
+        33.0,
+        "Release",
+        "For the sub-peak picker: a note lasts until it is this far below the loudest. "
+        "0 ends it at the detection threshold, as in the paper.",
+        limits=(0, 60),
+        unit="dB",
+        advanced=True,
+        steers=True,
     )
     hop: int = knobs.hop(256)
     sample_rate: int = knobs.sample_rate(16000)
@@ -104,7 +124,10 @@ class Harmonic(PitchedMethod):
         return 2 * len(_PITCHES)  # the blocks' activities, and the joined ones
 
     def pickers(self) -> Mapping[str, Picker]:
-        return {"attack": AttackPicker(depth=22, jump=5, release=38, delay=-0.01)}
+        return {
+            "attack": AttackPicker(depth=22, jump=5, release=38, delay=-0.01),
+            "sub-peak": SubPeakPicker(release=self.release),
+        }
 
     def start(self, spectrogram: Spectrogram) -> Start:
         """Section 3.2: zero off the harmonics."""
@@ -152,9 +175,9 @@ class _NormalisedPenalty(Penalty):
 
     def __init__(self, method: Harmonic, start: Start) -> None:
         self._pitched = np.array([label.note is not None for label in start.dictionary.labels])
-        self._sparseness = LogSparseness(method.sparseness)
+        self._sparseness = LogSparseness(method.scale * method.sparseness)
         self._decorrelation = Decorrelation(
-            Groups([True if each else None for each in self._pitched]), method.decorrelation
+            Groups([True if each else None for each in self._pitched]), method.scale * method.decorrelation
         )
         self._level = float(start.dictionary.atoms.max())
 

@@ -1,6 +1,6 @@
 """Abdallah and Plumbley 2004: non-negative sparse coding of power spectra."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -10,13 +10,15 @@ from amtstudio.atoms.dictionary import Dictionary, unit_columns
 from amtstudio.atoms.harmonic import partials
 from amtstudio.atoms.labels import Label
 from amtstudio.core.arrays import Floats
+from amtstudio.core.parallel import blocks
 from amtstudio.core.parameters import parameter
-from amtstudio.factorise.loop import MultiplicativeAtoms, Phase
-from amtstudio.factorise.model import Factorisation
+from amtstudio.factorise.loop import MultiplicativeAtoms, Phase, Progress, Step
+from amtstudio.factorise.model import TINY, Factorisation
 from amtstudio.factorise.penalties import GeneralisedExponential
 from amtstudio.factorise.starts import projected_activations, random_activations
 from amtstudio.methods import knobs
-from amtstudio.methods.base import PitchedMethod, Start
+from amtstudio.methods.base import PitchedMethod, Snapshot, Start
+from amtstudio.methods.online import OnlineCoder
 from amtstudio.notes.pickers.attack import AttackPicker
 from amtstudio.notes.pickers.base import Picker
 from amtstudio.spectra.spectrogram import Spectrogram
@@ -48,6 +50,23 @@ class SparseCoding(PitchedMethod):
     )
     sparsity: float = knobs.sparsity(3.0)
     iterations: int = knobs.iterations(40)
+    learning: str = parameter(
+        "interleaved",
+        "Learning",
+        "interleaved: the activations carry on from one update of the atoms to the next. afresh: they start again each "
+        "time, which is much slower. online: the recording is heard once, in one piece an iteration.",
+        choices=("interleaved", "afresh", "online"),
+        advanced=True,
+        steers=True,
+    )
+    fresh_updates: int = parameter(
+        100,
+        "Updates of a fresh start",
+        "For afresh and online: how often the activations are updated after each new start.",
+        limits=(1, 500),
+        advanced=True,
+        steers=True,
+    )
     d: float = parameter(
         2.0,
         "Degrees of freedom",
@@ -115,7 +134,7 @@ class SparseCoding(PitchedMethod):
         return self.rank
 
     def pickers(self) -> Mapping[str, Picker]:
-        return {"attack": AttackPicker(depth=20, jump=5, dip=0.5, release=38, body=0.15)}
+        return {"attack": AttackPicker(depth=20, jump=6, dip=0.5, release=45, adaptation=0.8, body=0.13, leak=3)}
 
     def start(self, spectrogram: Spectrogram) -> Start:
         transform, random = spectrogram.transform, np.random.default_rng(self.seed)
@@ -131,7 +150,40 @@ class SparseCoding(PitchedMethod):
     def phases(self, start: Start) -> list[Phase]:
         prior = GeneralisedExponential(2 / self.d * self.sparsity, self.shape)  # (2/d) φ(s) in equation 14
         learn = MultiplicativeAtoms(self.eta, norm=1)  # equations 16 and 17
+        if self.learning != "interleaved":
+            return [
+                Phase(
+                    "learning",
+                    self.iterations,
+                    (prior,),
+                    activation_updates=self.fresh_updates,
+                    learn=learn,
+                    before=_start_afresh,
+                )
+            ]
         return [Phase("learning", self.iterations, (prior,), learn=learn, after=self._free_zeros)]
+
+    def run_from(self, spectrogram: Spectrogram, start: Start, phases: list[Phase]) -> Iterator[Snapshot]:
+        if self.learning != "online":
+            return super().run_from(spectrogram, start, phases)
+        return self._online(spectrogram, start, phases[0])
+
+    def _online(self, spectrogram: Spectrogram, start: Start, phase: Phase) -> Iterator[Snapshot]:
+        """Each piece keeps the activations that it got when it was heard. Its cost is given for one frame."""
+        coder = OnlineCoder(
+            start.dictionary,
+            eta=self.eta,
+            updates=self.fresh_updates,
+            prior=phase.penalties[0],
+            floor=spectrogram.floor,
+            locked=start.locked,
+        )
+        pieces, steps = blocks(spectrogram.frames, -(-spectrogram.frames // phase.iterations)), []
+        start.activations[...] = TINY
+        for frames in pieces:
+            start.activations[:, frames] = coder.push(spectrogram.values[:, frames])
+            steps.append(Step(*(each / (frames.stop - frames.start) for each in coder.cost), "online learning", True))
+            yield Snapshot(spectrogram, coder.dictionary, start.activations, Progress(tuple(steps), len(pieces)))
 
     def _free_zeros(self, model: Factorisation, iteration: int) -> str | None:
         # Not near the end, where the offset would be left in the result.
@@ -141,6 +193,10 @@ class SparseCoding(PitchedMethod):
             model.rescale(np.where(model.locked, 1, model.atoms.sum(axis=0)))
             return "offset"
         return None
+
+
+def _start_afresh(model: Factorisation) -> None:
+    np.maximum(projected_activations(model.data, model.atoms), TINY, out=model.activations)
 
 
 def _rough_comb(pitch: float, transform: Transform) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from amtstudio.atoms.labels import Label
 from amtstudio.core.arrays import Floats, running_maximum
-from amtstudio.notes.evidence import Evidence, lanes_of
+from amtstudio.notes.evidence import Evidence, Lane, lanes_of
 from amtstudio.notes.pickers.base import (
     Candidates,
     Picked,
@@ -37,6 +37,7 @@ class AttackPicker:
     adaptation: float = 0.6  # 0 compares with the loudest note of all, 1 with the loudest nearby
     body: float = 0.11  # seconds after the onset over which a note's level is taken
     delay: float = 0.0  # seconds from the steepest rise to the onset
+    leak: float | None = None  # a note this far below a neighbouring semitone is that one's skirt
 
     def pick(self, evidence: Evidence, labels: Sequence[Label], sensitivity: float) -> Picked:
         found = [
@@ -44,7 +45,31 @@ class AttackPicker:
             for lane in lanes_of(labels)
             if not lane.drum
         ]
+        if self.leak is not None:
+            found = [(lane, self._without_leaks(evidence, lane, each, found, self.leak)) for lane, each in found]
         return pick_by_confidence(evidence, found, sensitivity)
+
+    def _without_leaks(
+        self,
+        evidence: Evidence,
+        lane: Lane,
+        candidates: Candidates,
+        found: Sequence[tuple[Lane, Candidates]],
+        leak: float,
+    ) -> Candidates:
+        frames = np.rint(candidates.onsets).astype(int)
+        body = round(self.body / evidence.spectrogram.transform.frame_period)
+
+        def level(each: Lane) -> Floats:
+            return windows(evidence.amplitude(each.atoms), frames, 1, max(2, body)).mean(axis=1) + 1e-12
+
+        confidences = candidates.confidences
+        for other, _ in found:
+            if abs(other.pitch - lane.pitch) == 1 and other.track == lane.track:
+                confidences = np.minimum(
+                    confidences, logistic((20 * np.log10(level(lane) / level(other)) + leak) / 1.5)
+                )
+        return candidates._replace(confidences=confidences)
 
     def _candidates(self, evidence: Evidence, atoms: tuple[int, ...]) -> Candidates:
         period = evidence.spectrogram.transform.frame_period

@@ -11,7 +11,15 @@ from amtstudio.atoms.labels import Label
 from amtstudio.core.arrays import Floats, true_runs
 from amtstudio.core.pitch import midi_to_hz
 from amtstudio.notes.evidence import Evidence, Lane, lanes_of
-from amtstudio.notes.pickers.base import Candidates, Picked, logistic, pick_by_confidence, velocity_of
+from amtstudio.notes.pickers.base import (
+    Candidates,
+    Picked,
+    first_gap,
+    from_decibels,
+    logistic,
+    pick_by_confidence,
+    velocity_of,
+)
 
 
 @dataclass(frozen=True)
@@ -22,7 +30,8 @@ class SubPeakPicker:
     detection: float = 0.25  # of the row's greatest
     lower: float = 0.25  # these two lie between a detection's lowest minimum and its highest maximum
     upper: float = 0.75
-    area: float = 0.03  # width in seconds times height, at sensitivity 50
+    area: float = 0.02  # width in seconds times height, at sensitivity 50
+    release: float = 0.0  # not in the paper: a note lasts until it is this many dB below the loudest
 
     def pick(self, evidence: Evidence, labels: Sequence[Label], sensitivity: float) -> Picked:
         found = [
@@ -59,6 +68,10 @@ class SubPeakPicker:
         heights = np.array([row[start:end].max() for start, end in spans])
         amplitudes = np.array([evidence.amplitude(lane.atoms)[start:end].max() for start, end in spans])
         areas = (ends - starts) * evidence.spectrogram.transform.frame_period * heights
+        if self.release:
+            ends = np.maximum(
+                ends, first_gap(evidence.amplitude(lane.atoms) > evidence.loudest * from_decibels(-self.release), ends)
+            )
         confidences = logistic(2 * np.log(areas / self.area))
         return Candidates(starts - 0.5, ends - 0.5, velocity_of(amplitudes, evidence.loudest), confidences)
 
