@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer, QUrl
+from PySide6.QtCore import QTimer, QUrl
 from PySide6.QtGui import QColor, QDesktopServices, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QProgressBar, QTreeWidget, QTreeWidgetItem, QWidget
 
@@ -15,7 +15,7 @@ from amtstudio.gui.pages import write_pdf
 from amtstudio.gui.session import Session
 from amtstudio.gui.theme import Theme
 from amtstudio.gui.widgets import dialogs
-from amtstudio.gui.widgets.basics import Choice, ElidedLabel, action, button, column, row, tooltip
+from amtstudio.gui.widgets.basics import Choice, ElidedLabel, action, button, column, label, row, tooltip
 from amtstudio.methods.settings import Settings
 from amtstudio.project.background import Task
 from amtstudio.project.batch import Job, Plan, State, work_through
@@ -39,7 +39,7 @@ class BatchDialog(QDialog):
         super().__init__(window)
         self.setWindowTitle("Several files")
         self.setAcceptDrops(True)
-        self._session, self._theme = session, theme
+        self._window, self._session, self._theme = window, session, theme
         self.jobs: list[Job] = []
         self.task: Task[None] | None = None
         self._folder: Path | None = None
@@ -49,10 +49,10 @@ class BatchDialog(QDialog):
         self.table.setHeaderLabels(["File", "State", "Result"])
         self.table.setAccessibleName("The queue")
         self.table.setRootIsDecorated(False)
-        self.table.setWordWrap(True)
-        self.table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.table.setColumnWidth(0, 200)
         self.table.setColumnWidth(1, 70)
+        self.detail = label(muted=True, wrap=True)  # the current row's result, in full
+        self.table.currentItemChanged.connect(lambda *_: self._update())
         self.kind, self.place = Choice(_KINDS, name="Export as"), Choice((_BESIDE, _CHOOSE), name="Where to export")
         self.own_settings = QCheckBox("Use the window's method and settings")
         self.own_settings.setToolTip(tooltip("Otherwise each recording is transcribed automatically."))
@@ -68,7 +68,7 @@ class BatchDialog(QDialog):
             form.addRow(title, widget)
         foot = row(self.summary, self.reveal, self.leave, self.go, spacing=8)
         foot.setStretch(0, 1)
-        self.setLayout(column(self.table, form, self.progress, foot, margin=14, spacing=10))
+        self.setLayout(column(self.table, self.detail, form, self.progress, foot, margin=14, spacing=10))
         self.resize(760, 420)
         self.place.activated.connect(self._choose_place)
         self._timer = QTimer(self, interval=100)
@@ -137,7 +137,7 @@ class BatchDialog(QDialog):
         (self.reject if self.task is None else self.cancel)()
 
     def _ask_files(self) -> None:
-        if paths := dialogs.ask_open_many(self.parentWidget(), "Recordings to transcribe", dialogs.AUDIO_OR_PROJECTS):
+        if paths := dialogs.ask_open_many(self._window, "Recordings to transcribe", dialogs.AUDIO_OR_PROJECTS):
             self.add(paths)
 
     def _choose_place(self, index: int) -> None:
@@ -168,6 +168,7 @@ class BatchDialog(QDialog):
                 item.setForeground(1, QColor(inks.get(job.state, colours.text)))
                 item.setText(2, job.remark.replace(str(job.source), job.source.name))
                 item.setToolTip(2, tooltip(job.remark))
+        self.detail.setText(current.text(2) if (current := self.table.currentItem()) else "")
         done, failed = states.count(State.DONE), states.count(State.FAILED)
         begun = sum(job.progress for job in self.jobs if job.state is State.WORKING)
         self.progress.setRange(0, _STEPS * len(states))

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QDialog, QPushButton, QWidget
 
@@ -60,7 +60,11 @@ class MicrophoneDialog(QDialog):
 
     def _discard(self) -> None:
         take = self._recorder.take
-        if take is not None and take.peak and not dialogs.ask(self, "Delete this take?", "Delete"):
+        with QSignalBlocker(self._recorder):  # a device that fails now must not close this window under the question
+            keep = take is not None and take.peak and not dialogs.ask(self, "Delete this take?", "Delete")
+        if keep:
+            if self._recorder.problem:
+                self.accept()
             return
         if (take := self._recorder.stop()) is not None:
             with suppress(OSError):
