@@ -6,7 +6,7 @@ python -m resources.live
 import numpy as np
 
 from amtstudio.core.files import ASSETS
-from amtstudio.live.dictionaries import PITCHES, FixedDictionary
+from amtstudio.live.dictionaries import PITCHES, FixedCoder, pitch_amplitudes
 from amtstudio.live.notes import FRESH_SECONDS, Candidates
 from amtstudio.live.spectra import PERIOD, StreamSpectra
 from resources.corpus import dataset, scenes
@@ -34,8 +34,8 @@ def examples(number: int) -> tuple[np.ndarray, np.ndarray]:
     path, random = WORK / "live" / f"{number:04d}.npz", np.random.default_rng([1, number])
     if not path.exists():
         sound, parts, _ = dataset.render(random, _MENU)
-        magnitudes, coder = StreamSpectra(RATE).push(0.3 * sound / np.abs(sound).max()), FixedDictionary()
-        amplitudes = coder.amplitudes(coder.code(magnitudes))
+        magnitudes, coder = StreamSpectra(RATE).push(0.3 * sound / np.abs(sound).max()), FixedCoder()
+        amplitudes = pitch_amplitudes(coder.dictionary, coder.push(magnitudes))
         frames, keys, features = Candidates().push(amplitudes, np.linalg.norm(magnitudes, axis=0))
         times, pitches = (frames + 1) * PERIOD, keys + PITCHES[0]
         targets = np.zeros((len(times), 2), bool)

@@ -52,7 +52,7 @@ class History:
         self._ended = [note for note in self._ended + update.ended if note.offset > self.time - SECONDS]
         if update.dictionary is not self._dictionary:
             self._dictionary, notes = update.dictionary, [label.note for label in update.dictionary.labels]
-            self.pitches = sorted({note for note in notes if note in PITCHES})
+            self.pitches = sorted({note for note in notes if note is not None and note in PITCHES})
             members = np.array([[note == pitch for pitch in self.pitches] for note in notes], np.float32)
             spectra = update.dictionary.atoms @ members
             self.atoms = _shades(spectra, spectra.max(axis=0), _ATOM_DB)

@@ -12,7 +12,7 @@ from amtstudio.core.arrays import Floats
 from amtstudio.core.log import log_unexpected
 from amtstudio.core.note import Note
 from amtstudio.core.parallel import blocks, single_threaded_blas
-from amtstudio.live.dictionaries import DICTIONARIES
+from amtstudio.live.dictionaries import DICTIONARIES, pitch_amplitudes
 from amtstudio.live.notes import NoteTracker
 from amtstudio.live.spectra import PERIOD, StreamSpectra
 
@@ -47,7 +47,8 @@ class Analysis:
         spectra, updates = self._spectra.push(samples), []
         for part in blocks(spectra.shape[1], _MOST_AT_ONCE):
             magnitudes, coder = spectra[:, part], self._coder
-            amplitudes = coder.amplitudes(coder.code(magnitudes))
+            activations = coder.push(magnitudes)
+            amplitudes = pitch_amplitudes(coder.dictionary, activations)
             ended = self._tracker.push(amplitudes, np.linalg.norm(magnitudes, axis=0))
             self._frames += magnitudes.shape[1]
             sounding = list(self._tracker.sounding.values())

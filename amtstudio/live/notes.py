@@ -4,7 +4,7 @@ import numpy as np
 
 from amtstudio.core.arrays import Floats, Ints
 from amtstudio.core.note import Note
-from amtstudio.live.dictionaries import PITCHES, QUIETEST
+from amtstudio.live.dictionaries import PITCHES
 from amtstudio.live.spectra import PERIOD
 from amtstudio.networks.weights import logistic, relu, shipped_weights
 
@@ -15,6 +15,7 @@ _OWN_LAGS = np.array([0, 1, 2, 3, 4, 5, 7, 9, 12, 16, 22])  # frames
 _OTHER_LAGS = np.array([0, 2, 5, 11])
 _INTERVALS = np.array([-28, -24, -19, -12, -7, -2, -1, 1, 2, 7, 12, 19, 24])
 _PAST, _REACH = int(_OWN_LAGS[-1]), int(np.abs(_INTERVALS).max())
+_QUIETEST = 3e-4  # of full scale, or -70 dB
 _FAINTEST = 0.03  # of the recent level; a weaker pitch is not judged
 _PEAK_FALL = 10 ** (-2 * PERIOD / 20)  # 2 dB a second
 
@@ -29,17 +30,17 @@ class Candidates:
 
     def __init__(self) -> None:
         self._past = np.zeros((len(PITCHES) + 2, _PAST), np.float32)
-        self._peak = QUIETEST
+        self._peak = _QUIETEST
 
     def push(self, amplitudes: Floats, levels: Floats) -> tuple[Ints, Ints, Floats]:
-        """Frames, keys and (candidates, features), from a dictionary's `amplitudes` and each frame's norm."""
+        """Frames, keys and (candidates, features), from `pitch_amplitudes` and each frame's norm."""
         rows = np.hstack([self._past, np.vstack([amplitudes, levels])], dtype=np.float32)
         self._past, pitched = rows[:, -_PAST:], rows[:-2]
-        recent = rows[-1, np.arange(len(levels))[:, None] + np.arange(_PAST + 1)].max(axis=1) + QUIETEST
+        recent = rows[-1, np.arange(len(levels))[:, None] + np.arange(_PAST + 1)].max(axis=1) + _QUIETEST
         peaks = np.empty_like(recent)
         for frame, level in enumerate(recent):
             peaks[frame] = self._peak = max(self._peak * _PEAK_FALL, level)
-        frames, keys = np.nonzero((amplitudes[:-1] > np.maximum(_FAINTEST * recent, QUIETEST)).T)
+        frames, keys = np.nonzero((amplitudes[:-1] > np.maximum(_FAINTEST * recent, _QUIETEST)).T)
         now, padded = frames[:, None] + _PAST, np.zeros((len(pitched) + 2 * _REACH, rows.shape[1]), np.float32)
         padded[_REACH:-_REACH] = pitched
         others = padded[(keys[:, None] + _INTERVALS + _REACH)[:, :, None], (now - _OTHER_LAGS)[:, None]]
