@@ -83,6 +83,9 @@ def test_a_faint_note_is_accepted_by_a_click_and_doubtful_ones_come_in_order(use
     for (_, note), key in zip(doubtful, ("Del", "Return", "Esc"), strict=True):
         user.press("N")
         assert user.session.selected_notes == {note}
+        frame = user.roll.plot.frame
+        assert frame.left < note.onset < frame.right < frame.left + 4.01
+        assert frame.bottom < note.pitch < frame.top
         user.press(key)
     assert len(user.pitches) == count
 

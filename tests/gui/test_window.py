@@ -157,6 +157,7 @@ def test_a_run_updates_live_and_can_be_paused_stepped_resumed_and_stopped(phrase
     phrase.choose(phrase.window.stage.convergence.pace, "25 a second")
     phrase.run("nmf", wait=False, rank=7, iterations=5000)
     phrase.until(lambda: " left" in status.text() and len(phrase.document.labels) == 7 and phrase.pitches)
+    assert "a draft" in phrase.roll.summary.text()
     phrase.click("Pause")
     phrase.qtbot.wait(400)
     phrase.until(lambda: phrase.document.result.progress.iteration == runs.runner.progress.iteration)
@@ -170,7 +171,7 @@ def test_a_run_updates_live_and_can_be_paused_stepped_resumed_and_stopped(phrase
     phrase.until(lambda: runs.runner.progress.iteration > paused_at + 12)
     phrase.click("Stop")
     phrase.wait()
-    assert "stopped after" in status.text()
+    assert ("stopped after" in status.text(), "a draft" in phrase.roll.summary.text()) == (True, False)
     assert set(phrase.pitches) >= {60, 64, 67}
 
 
