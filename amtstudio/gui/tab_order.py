@@ -15,7 +15,8 @@ def tab_stops(widget: QWidget) -> Iterator[QWidget]:
 
 
 def move_focus(window: QWidget, *, forward: bool) -> bool:
-    stops, current = list(tab_stops(window))[:: 1 if forward else -1], window.focusWidget()
+    stops = list(tab_stops(window))[:: 1 if forward else -1]
+    current: QWidget | None = window.focusWidget()
     if not stops:
         return False
     while current is not None and current not in stops:

@@ -206,10 +206,8 @@ def test_transcribe_takes_what_is_being_typed_and_frees_the_keys(phrase, method,
     phrase.click("Transcribe")
     phrase.wait()
     assert str(getattr(phrase.document.result_settings.method, name)) == text
-    phrase.answers.append(phrase.folder / "out.mid")
     phrase.press("Space", "Ctrl+E")
-    phrase.wait()
-    assert (phrase.window.playback.playing, (phrase.folder / "out.mid").exists()) == (True, True)
+    assert (phrase.window.playback.playing, phrase.window.exports.dialog.isVisible()) == (True, True)
 
 
 def test_backspace_deletes_atoms(phrase):

@@ -68,7 +68,7 @@ class BarCommands(QObject):
         with self._session.changing() as document:
             grid, passage = change(document.ensure_grid()), document.longest_passage
             document.set_grid(name, grid, gesture)
-            spectrogram = passage and passage.result and passage.result.spectrogram
+            spectrogram = passage.result.spectrogram if passage and passage.result else None
             refit = partial(refit_grid, grid, spectrogram, document.notes)
             self._session.tasks.start(_TASK, refit, partial(self._take, grid), "Finding the bars again")
 

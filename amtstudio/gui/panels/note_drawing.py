@@ -57,7 +57,7 @@ class NoteArrays:
         for reach in range(_REACH_PIXELS + 1):
             across, up = reach * frame.x_per_pixel, reach / frame.row_height
             if len(found := np.flatnonzero(self.within(frame, (x - across, x + across, y - up, y + up)))):
-                return [self.notes[index] for index in found]
+                return [self.notes[index] for index in found.tolist()]
         return []
 
     def at(self, frame: Frame, x: float, y: float) -> Note | None:

@@ -72,7 +72,7 @@ class PianoRollPanel(TimePanel):
         session.notes_changed.connect(self._update)
         session.shown_changed.connect(self._fit_to_tracks)
         session.changed.connect(self._update_drafts)
-        session.passages_changed.connect(lambda: view.over_spectrogram and self.background.redraw())
+        session.passages_changed.connect(lambda: self.background.redraw() if view.over_spectrogram else None)
         for signal in (session.notes_selected, self.key.changed):
             signal.connect(self._update_selection)
         for signal in (session.grid_changed, view.options_changed):
