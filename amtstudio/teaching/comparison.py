@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,7 +48,7 @@ def write_scores(path: Path, against: str, scored: Sequence[tuple[Entry, Scores]
     names = list(dict.fromkeys([*swept, *(name for settings in runs for name in changed_values(settings))]))
     sources, rows = list(scored[0][1].sources) if scored else [], []
     for entry, scores in scored:
-        saved = entry.settings.to_json() if entry.settings else {"method": "", "values": {}}
+        saved: dict[str, Any] = entry.settings.to_json() if entry.settings else {"method": "", "values": {}}
         values = (saved["values"].get(name, "") for name in names)
         rows.append(
             [
