@@ -23,6 +23,7 @@ from benchmarks.accuracy import keys_dictionary
 from benchmarks.common import clips, print_table, truth
 
 _DEPTHS = np.arange(15, 41)
+_SHORT_AFRESH = {"learning": "afresh", "fresh_updates": 15, "iterations": 15, "eta": 0.4}
 Rows = Iterator[tuple[str, ...]]
 
 
@@ -97,7 +98,7 @@ def sparse_coding() -> Rows:
     for name, values in (
         ("Our defaults", {}),
         ("`paper`", {"preset": "paper"}),
-        ("`paper`, `learning=afresh`, 10 iterations", {"preset": "paper", "learning": "afresh", "iterations": 10}),
+        ("`paper`, `learning=afresh`, 15 times 15 updates, η = 0.4", {"preset": "paper", **_SHORT_AFRESH}),
         ("`paper`, `learning=online`", {"preset": "paper", "learning": "online"}),
     ):
         right, missed, false = counts(runs("fugue", "sparse-coding", **values))

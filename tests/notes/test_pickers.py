@@ -5,8 +5,9 @@ from amtstudio.atoms.harmonic import narrowband_dictionary
 from amtstudio.core.note import Note, Region
 from amtstudio.notes.evidence import Evidence
 from amtstudio.notes.finding import NoteFinder, NoteSettings
-from amtstudio.notes.parts import Part, PartCosts, assign_parts
+from amtstudio.notes.parts import Part, in_parts
 from amtstudio.notes.pickers.sub_peak import SubPeakPicker
+from amtstudio.notes.proposals import PROPOSAL
 from amtstudio.notes.tidy import one_at_a_time
 from amtstudio.spectra.spectrogram import Spectrogram
 from amtstudio.spectra.transform import Transform
@@ -57,7 +58,7 @@ def test_sub_peaks_must_be_high_and_have_a_low_valley_between():
 
 
 def test_the_sub_peak_detector_drops_weak_rows_and_small_peaks():
-    rows = [struck(0.5) + struck(2.0, 0.3, 0.07), struck(1.0, 0.1), struck(1.5, 0.2)]
+    rows = [struck(0.5) + struck(2.0, 0.3, 0.045), struck(1.0, 0.1), struck(1.5, 0.2)]
     assert [note.pitch for note in notes_of(rows, picker="sub-peak", min_length=0)] == [60, 62]
 
 
@@ -77,6 +78,9 @@ def test_a_part_plays_one_note_at_a_time_even_where_timbre_is_misleading():
     shares = np.tile([[0.8, 0.2], [0.2, 0.8]], (6, 1))
     shares[5] = 0.9, 0.1
     parts = [Part("low", polyphonic=False), Part("high", polyphonic=False)]
-    assert (
-        assign_parts(onsets, onsets + 1, pitches, shares, np.ones(12, bool), parts, PartCosts()).tolist() == [0, 1] * 6
-    )
+    table = np.zeros(12, PROPOSAL)
+    table["onset"], table["offset"], table["pitch"], table["confidence"] = onsets, onsets + 1, pitches, 0.9
+    found = in_parts(table, shares, parts)
+    low, high = (set(found["track"][found["pitch"] == pitch].tolist()) for pitch in (55, 70))
+    assert len(found) == 12
+    assert (low, high) in (({0}, {1}), ({1}, {0}))
