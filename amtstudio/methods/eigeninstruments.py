@@ -26,9 +26,10 @@ from amtstudio.factorise.starts import random_activations
 from amtstudio.methods import knobs
 from amtstudio.methods.base import PitchedMethod, Snapshot, Start
 from amtstudio.methods.source_priors import SourcePriors
-from amtstudio.methods.sources import heard_in_parts, part_of, tracks_of
+from amtstudio.methods.sources import heard_in_parts, tracks_of
 from amtstudio.notes.finding import is_blank
 from amtstudio.notes.learned.listening import with_quick_look
+from amtstudio.notes.naming import part_of
 from amtstudio.notes.part_picker import PartPicker
 from amtstudio.notes.parts import Part
 from amtstudio.notes.pickers.base import Picker

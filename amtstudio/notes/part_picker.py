@@ -9,8 +9,10 @@ from amtstudio.atoms.labels import Label
 from amtstudio.core.arrays import Floats
 from amtstudio.core.note import Track
 from amtstudio.notes.evidence import Evidence, lanes_of
+from amtstudio.notes.learned.listening import standard_spectrogram
 from amtstudio.notes.learned.picker import LearnedPicker, carried
 from amtstudio.notes.parts import Part, in_parts
+from amtstudio.notes.profiles import profiles_of
 from amtstudio.notes.proposals import Proposals, Table, ends_before, lanes_in, sure_of
 
 
@@ -20,7 +22,8 @@ class PartPicker(LearnedPicker):
 
     def propose(self, evidence: Evidence, homes: Sequence[Label]) -> Proposals:
         table = super().propose(evidence, homes).table
-        parted = in_parts(table, self._shares(evidence, homes, table), self.parts)
+        profiles = profiles_of(table, standard_spectrogram(evidence.spectrogram, evidence.recording))
+        parted = in_parts(table, profiles, self._shares(evidence, homes, table), self.parts)
         return Proposals(parted, tuple(Track(part.name) for part in self.parts), "ensemble")
 
     def _shares(self, evidence: Evidence, homes: Sequence[Label], table: Table) -> Floats:

@@ -10,107 +10,92 @@ import numpy as np
 from amtstudio.core.arrays import Floats, Ints
 from amtstudio.core.parallel import checkpoint
 from amtstudio.networks.vocabulary import TIMBRES
+from amtstudio.notes.profiles import expected_from, misfits, timbres_of
 from amtstudio.notes.proposals import SURE, Table, ends_before, joined, sure_of
 
 _BEAM = 24
+_PASSES = 3  # each knows better which part lies above which, and what each sounds like here
+_TELLING = 6  # partials
 _MEMORY = 4.0  # seconds after which a part's last note is forgotten
 _CANNOT = 1e3  # the cost of a note outside a part's range
 
 
 class Part(NamedTuple):
     name: str
-    timbres: tuple[str, ...] = ()  # which of the network's it may be heard as; none if it is not known
-    centre: float | None = None  # the middle of the instrument's range, if it is known
+    timbres: tuple[str, ...] = ()  # what its instrument may be heard as; if that is not known, nor is the rest
+    centre: float | None = None  # the middle of the instrument's range
     width: float = 12.0  # semitones from the centre to where it seldom plays
-    polyphonic: bool | None = None  # None if it is not known
+    polyphonic: bool | None = None
 
 
 @dataclass(frozen=True)
 class PartCosts:
     """Each is in nats for a note of half a second."""
 
-    timbre: float = 1.0  # for each nat of the network's doubt
-    atoms: float = 0.5  # likewise, of the sources' shares of the activations
-    likeness: float = 1.0  # for a note's distance from the usual timbre of a part in this recording
+    heard: float = 1.0  # for each nat of the networks' doubt that the note is the instrument's
+    profile: float = 0.3  # the profile network's share in that, as it is often wrong of one real note
+    atoms: float = 1.0  # for each nat of doubt in the sources' shares of the activations
+    own: float = 0.5  # for its profile's misfit with those of the part's other notes in this recording
+    reach: float = 4.0  # semitones over which those count
     register: float = 0.5
     overlap: float = 16.0  # for a second of two notes at once, on an instrument that plays one
     leap: float = 0.15  # a semitone
     apart: float = 3.0  # semitones between two parts' usual pitches, beyond which they seldom cross
     crossing: float = 0.4  # a semitone beyond another part, on its side, where timbre says nothing
     unclear: float = 0.3  # the share of the timbre's costs that counts even then
-    clear: tuple[float, float] = (0.6, 0.9)  # see `_clarity`
-    unison: float = 5.0  # semitones that a part may move into a unison and out of it, together
+    clear: tuple[float, float] = (0.6, 0.74)  # timbre says nothing, and all, with these shares of partials uncovered
+    unison: float = 7.0  # semitones that a part may move into a unison and out of it, together
+    naming: float = 0.3  # the share of the register's cost that counts in naming whole lines
 
 
-def in_parts(table: Table, shares: Floats, parts: Sequence[Part], costs: PartCosts = PartCosts()) -> Table:
+def in_parts(
+    table: Table, profiles: Floats, shares: Floats, parts: Sequence[Part], costs: PartCosts | None = None
+) -> Table:
     """With each proposal's track set. `shares` is (notes, parts), and zero where a part cannot play the note.
 
     The sure notes are assigned together by a beam search; each of the others goes where it fits best alone.
     """
-    table, sure = table.copy(), np.flatnonzero(table["confidence"] >= SURE)
-    ends = ends_before(table, sure_of(table))
+    costs, table, sure = costs or PartCosts(), table.copy(), np.flatnonzero(table["confidence"] >= SURE)
+    ends, pitches = ends_before(table, sure_of(table)), table["pitch"]
     weights = np.sqrt(np.clip(ends - table["onset"], 0.05, 1.5) / 0.5)[:, None]
-    odds = np.exp(table["timbre"].astype(float))
-    named = all(part.timbres for part in parts)
-    timbres = [part.timbres for part in parts] if named else _likeliest_timbres(odds[sure], weights[sure], len(parts))
-    heard = np.column_stack([odds[:, [TIMBRES.index(name) for name in each]].sum(axis=1) for each in timbres])
-    sound = costs.timbre * _doubt(heard + 0.01) + named * costs.atoms * _doubt(shares)
-    register = np.column_stack(
-        [0 * ends if each.centre is None else (table["pitch"] - each.centre) / each.width for each in parts]
+    notes = np.column_stack([table["onset"], ends, pitches])[sure]
+    single = _plays_one_note(notes, parts)
+    uncovered = np.sum(~np.isnan(profiles[sure, :_TELLING])) / max(1, _TELLING * len(sure))
+    clarity = float(np.interp(uncovered, costs.clear, (0, 1))) if single.all() else 1.0
+    say = costs.unclear + (1 - costs.unclear) * clarity
+    timbres = timbres_of(table, profiles, costs.profile)
+    sound = say * costs.atoms * _doubt(shares) + costs.heard * np.column_stack(
+        [_unlike(timbres, part) for part in parts]
     )
-    place = np.where(shares > 0, costs.register * register**2, _CANNOT)
-    chosen = (sound + place).argmin(axis=1)
-    if len(sure) and len(parts) > 1:
-        notes = np.column_stack([table["onset"], ends, table["pitch"]])[sure]
-        single, timbre = _plays_one_note(notes, parts), sound
-        for _ in range(3):  # each pass knows better which part lies above which, and what each sounds like here
-            clarity = np.interp(_clarity(notes, timbre[sure], single), costs.clear, (0, 1))
-            alone = weights * ((costs.unclear + (1 - costs.unclear) * clarity) * timbre + place)
-            usual = _usual_pitches(notes[:, 2], chosen[sure], len(parts))
-            chosen = alone.argmin(axis=1)
-            chosen[sure] = _beam_search(notes, alone[sure], single, usual, costs, 1 - clarity)
-            chosen = _best_naming(chosen, sure, weights * (sound + place))
-            timbre = sound + costs.likeness * _unlikeness(odds, chosen, sure, len(parts))
-        table["track"] = chosen
-        return joined(table, _unisons(sure_of(table), single, costs.unison))
+    register = np.column_stack(
+        [0 * ends if each.centre is None else (pitches - each.centre) / each.width for each in parts]
+    )
+    barred, register = np.where(shares > 0, 0, _CANNOT), costs.register * register**2
+    table["track"] = chosen = (sound + register + barred).argmin(axis=1)
+    if not len(sure) or len(parts) == 1:
+        return table
+    timbre = sound
+    for _ in range(_PASSES):
+        alone = weights * (say * timbre + (1 - clarity) * register + barred)
+        usual = _usual_pitches(notes[:, 2], chosen[sure], len(parts))
+        chosen = alone.argmin(axis=1)
+        chosen[sure] = _beam_search(notes, alone[sure], single, usual, costs, 1 - clarity)
+        chosen = _best_naming(chosen, sure, weights * (sound + costs.naming * register + barred))
+        own = (expected_from(profiles, pitches, sure[chosen[sure] == part], costs.reach) for part in range(len(parts)))
+        timbre = sound + costs.own * np.column_stack([misfits(profiles, expected) for expected in own])
     table["track"] = chosen
-    return table
+    return joined(table, _unisons(sure_of(table), single, costs.unison))
+
+
+def _unlike(timbres: Floats, part: Part) -> Floats:
+    """How little each note sounds like the part's instrument, if that is known."""
+    return (
+        -timbres[:, [TIMBRES.index(name) for name in part.timbres]].max(axis=1) if part.timbres else 0 * timbres[:, 0]
+    )
 
 
 def _doubt(odds: Floats) -> Floats:
     return -np.log(odds / (odds.sum(axis=1, keepdims=True) + 1e-30) + 0.02)
-
-
-def _likeliest_timbres(odds: Floats, weights: Floats, count: int) -> list[tuple[str, ...]]:
-    """Those that together explain the notes best, one after another."""
-    chosen, explained = [], np.full((len(odds), 1), 0.01)
-    for _ in range(count):
-        chosen.append(int(np.sum(weights * np.log(np.maximum(explained, odds)), axis=0).argmax()))
-        explained = np.maximum(explained, odds[:, chosen[-1:]])
-    return [(TIMBRES[index],) for index in chosen]
-
-
-def _clarity(notes: Floats, timbre: Floats, single: Floats) -> float:
-    """Notes that sound together are on different parts. This is how often timbre alone says so, from chance to 1."""
-    if not single.all():
-        return 1.0
-    chosen, differ = timbre.argmin(axis=1), []
-    for lag in range(1, len(single) + 1):
-        together = np.minimum(notes[:-lag, 1], notes[lag:, 1]) - notes[lag:, 0] > 0.1
-        differ += (chosen[:-lag] != chosen[lag:])[together].tolist()
-    chance = 1 - 1 / len(single)
-    return float((np.mean(differ) - chance) / (1 - chance)) if differ else 1.0
-
-
-def _unlikeness(odds: Floats, chosen: Ints, sure: Ints, count: int) -> Floats:
-    """(notes, parts): half the squared distance from each part's mean timbre, against the spread within the parts."""
-    roots = np.sqrt(odds)
-    means = np.array(
-        [roots[sure[chosen[sure] == part]].sum(axis=0) / max(1, np.sum(chosen[sure] == part)) for part in range(count)]
-    )
-    spread = np.square(roots[sure] - means[chosen[sure]]).sum(axis=1).mean() + 0.02
-    distances = np.column_stack([np.square(roots - mean).sum(axis=1) for mean in means]) / spread
-    return np.minimum(distances - distances.min(axis=1, keepdims=True), 4)
 
 
 def _best_naming(chosen: Ints, sure: Ints, costs: Floats) -> Ints:
@@ -125,7 +110,7 @@ def _plays_one_note(notes: Floats, parts: Sequence[Part]) -> Floats:
     """1 for each part that does. Unnamed parts are taken to, unless there are often more notes than parts."""
     middles = notes[:, :2].mean(axis=1)
     sounding = np.searchsorted(np.sort(notes[:, 0]), middles) - np.searchsorted(np.sort(notes[:, 1]), middles)
-    crowded = np.mean(sounding > len(parts)) > 0.4
+    crowded = np.sum(sounding > len(parts)) > 0.4 * len(notes)
     return np.array([not (crowded if part.polyphonic is None else part.polyphonic) for part in parts], float)
 
 

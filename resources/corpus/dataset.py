@@ -34,7 +34,7 @@ from resources.corpus.strings import RATE
 from resources.samples import WORK
 
 FOLDER = WORK / "clips"
-CLIPS, _FIRST_CLIPS = 6500, 2600
+CLIPS, _FIRST_CLIPS = 5300, 2600
 FRAMES = LENGTH // TRANSFORM.hop
 _OWN_DICTIONARY_SHARE = 0.08  # of the piano's clips
 _GENERIC = narrowband_dictionary(TRANSFORM, bands=2, span=10.0)

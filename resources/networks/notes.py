@@ -20,7 +20,7 @@ from resources.networks.examples import Clip, load_clip, nearness, source_of
 from resources.networks.note_model import NoteNetwork
 from resources.networks.training import Plan, train
 
-PLAN = Plan("notes", steps=10500, batch=4)
+PLAN = Plan("notes", steps=8750, batch=4, cooling=0.52)
 CROP = 128  # steps of the network
 # Training can start while clips are still being rendered: it draws on more of them at each step.
 _FIRST_CLIPS, _CLIPS_A_STEP = 300, 0.9

@@ -1,6 +1,5 @@
 """What the networks hear in one recording, as candidate notes. Each part is worked out when first asked for."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -21,8 +20,8 @@ from amtstudio.notes.proposals import SURE, Table, joined
 from amtstudio.spectra.spectrogram import Spectrogram
 
 NOTES = Decoder()
-MELODY = LineDecoder()
-BASS = replace(MELODY, repeat=0.4)
+MELODY = LineDecoder(silence=0.5, change=4, repeat=0.5, snap=3)
+BASS = LineDecoder()
 _TIMBRE_STEPS = 4  # slow steps from a note's start over which its timbre is taken
 
 
