@@ -1,6 +1,6 @@
 """The labelled recordings and their judge, and long test files made from them."""
 
-import importlib.util
+import importlib
 import os
 import sys
 import tempfile
@@ -23,13 +23,13 @@ LONG_RATE = 44100
 
 
 @cache
-def judge() -> ModuleType:
-    spec = importlib.util.spec_from_file_location("score", SHARED / "score.py")
-    if spec is None or spec.loader is None or not (SHARED / "score.py").exists():
-        sys.exit(f"The labelled recordings and score.py are not in {SHARED}; set AMTSTUDIO_SHARED.")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+def judge(name: str = "score") -> ModuleType:
+    """One of the scripts that come with the recordings."""
+    if not (SHARED / f"{name}.py").exists():
+        sys.exit(f"The labelled recordings and {name}.py are not in {SHARED}; set AMTSTUDIO_SHARED.")
+    if str(SHARED) not in sys.path:
+        sys.path.append(str(SHARED))  # they import each other
+    return importlib.import_module(name)
 
 
 def clips(group: str) -> list[Path]:

@@ -51,6 +51,11 @@ def sung_tracks(proposals: Proposals) -> set[int]:
     }
 
 
+def sample_of(frames: Ints) -> Ints:
+    """All of them if they are few, and otherwise evenly spaced stretches."""
+    return frames[np.arange(len(frames)) // _STRETCH_FRAMES % -(-len(frames) // _MOST_FRAMES) == 0]
+
+
 class _Atom(NamedTuple):
     drum: bool
     track: int
@@ -115,9 +120,7 @@ class OwnAtoms:
 
     def learn(self, iterations: int, frames: Ints | None = None) -> Iterator[Step]:
         """From these frames, or from all. A long recording is sampled, and its cost scaled up."""
-        frames = np.arange(self._spectrogram.frames) if frames is None else frames
-        stretches = np.arange(len(frames)) // _STRETCH_FRAMES
-        frames = frames[stretches % -(-len(frames) // _MOST_FRAMES) == 0]
+        frames = sample_of(np.arange(self._spectrogram.frames) if frames is None else frames)
         locked = np.arange(len(self.dictionary)) >= len(self._atoms)
         model = self._model(self._spectrogram.values[:, frames], self.activations[:, frames], locked)
         for progress in iterate(model, [Phase(LEARNING, iterations, (_KeepSilent(),), learn=self._tied)]):
@@ -133,7 +136,7 @@ class OwnAtoms:
         self.activations = np.empty((0, 0), np.float32)  # so that the old ones are freed first
         self.activations = projected_activations(self._spectrogram.values, self.dictionary.atoms)
         penalty = GroupSparsity(Groups([label.note for label in self.dictionary.labels]), sparsity)
-        return self._run(Phase(FITTING, warm_up), Phase(FITTING, iterations, (penalty,)))
+        yield from self._run(Phase(FITTING, warm_up), Phase(FITTING, iterations, (penalty,)))
 
     def _run(self, *phases: Phase) -> Iterator[Step]:
         for progress in iterate(self._model(self._spectrogram.values, self.activations), phases):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -73,14 +74,11 @@ class Teaching:
                 proposals=proposals,
             )
 
-        for stage in (
-            lambda: own.learn(_LEARNING, np.flatnonzero(self._known)),
-            lambda: own.decompose(_WARM_UP, _DECOMPOSING, _SPARSITY),
-        ):
-            for step in stage():
-                steps += (step,)
-                if len(steps) < total:
-                    yield snapshot(before)
+        learning = own.learn(_LEARNING, np.flatnonzero(self._known))
+        for step in chain(learning, own.decompose(_WARM_UP, _DECOMPOSING, _SPARSITY)):
+            steps += (step,)
+            if len(steps) < total:
+                yield snapshot(before)
         yield snapshot(replace(before, table=joined(self._judged(own, heard), kept)))
 
     @cached_property

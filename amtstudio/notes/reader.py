@@ -25,7 +25,6 @@ _RIDGE = 0.1
 _AUDIBLE = 0.12  # the root of a level below which nothing starts
 _RELEASES = np.geomspace(0.02, 0.8, 12)  # shares of a note's peak at which it may be taken to end
 _WEAKEST, _LONGEST = 0.03, 400  # a confidence; frames
-_MOST_EXAMPLES = 60_000
 
 
 class Reader:
@@ -41,24 +40,23 @@ class Reader:
         self._loud = max(float(np.percentile(loudest, 90)), 0.05 * float(loudest.max()), 1e-9)
 
     def fitted(self, notes: Table, known: Bools) -> Reading:
-        """`notes` are all that there are in the `known` frames."""
-        rows, truths, spans = [], [], []
+        """`notes` hold all that there are in the `known` frames."""
+        places, rows, truths, errors = np.flatnonzero(known), [], [], np.zeros(len(_RELEASES))
         for pitch in self._keys:
             checkpoint()
-            mine = notes[notes["pitch"] == pitch]
-            onsets, roots = self._spectrogram.frame_at(mine["onset"]), self._roots(pitch)
-            distances = _distances(self._spectrogram.frames, onsets)
-            frames = np.flatnonzero(known & ((distances <= 1) | ((distances > 3.5) & (roots[0] > _AUDIBLE))))
-            frames = frames[(distances[frames] <= 1) | (frames % max(1, 4 * int(known.sum()) // _MOST_EXAMPLES) == 0)]
-            rows.append(_features(roots, frames))
-            truths.append(distances[frames] <= 1)
-            ends = np.array([_ends(roots[0] ** 2, np.rint(onsets).astype(int), share) for share in _RELEASES])
-            ends = np.minimum(ends, np.append(onsets[1:], np.inf))
-            spans.append(
-                np.abs(np.log((ends - onsets).clip(2) / (self._spectrogram.frame_at(mine["offset"]) - onsets).clip(2)))
-            )
+            mine, roots = notes[notes["pitch"] == pitch], self._roots(pitch)
+            onsets, offsets = (self._spectrogram.frame_at(mine[end]) for end in ("onset", "offset"))
+            distances = _distances(places, onsets)
+            # The frames just beside an onset are neither right nor wrong, and those in silence teach nothing.
+            telling = (distances <= 1) | ((distances > 3.5) & (roots[0, places] > _AUDIBLE))
+            rows.append(_features(roots, places[telling]))
+            truths.append(distances[telling] <= 1)
+            frames, following = np.rint(onsets).astype(int), np.append(onsets[1:], np.inf)[: len(onsets)]
+            inside = known.take(frames, mode="clip")
+            lengths = np.minimum(_ends(roots[0] ** 2, frames[inside], _RELEASES), following[inside]) - onsets[inside]
+            errors += np.abs(np.log(lengths.clip(2) / (offsets - onsets)[inside].clip(2))).sum(axis=1)
         weights = _logistic_regression(np.vstack(rows), np.concatenate(truths))
-        return Reading(tuple(weights.tolist()), float(_RELEASES[np.hstack(spans).sum(axis=1).argmin()]))
+        return Reading(tuple(weights.tolist()), float(_RELEASES[errors.argmin()]))
 
     def candidates(self, reading: Reading) -> Table:
         weights, tables = np.array(reading.weights, np.float32), []
@@ -77,7 +75,7 @@ class Reader:
             frames = local_peaks(odds, _WEAKEST, 5)
             onsets, level = centres_of(odds, frames), roots[0] ** 2
             times = self._spectrogram.time_at(
-                np.array([onsets, np.maximum(_ends(level, frames, reading.release), onsets + 5)])
+                np.array([onsets, np.maximum(_ends(level, frames, np.array([reading.release]))[0], onsets + 5)])
             )
             onset, offset = np.clip(times, *self._spectrogram.region)
             loudness = velocity_of(windows(level, frames, 0, 8).max(axis=1, initial=0), 1.5)
@@ -98,9 +96,9 @@ class Reader:
         return np.sqrt(self._levels(pitch) / self._loud)
 
 
-def _distances(frames: int, onsets: Floats) -> Floats:
+def _distances(places: Ints, onsets: Floats) -> Floats:
     """From each frame to the nearest onset."""
-    places, bounded = np.arange(frames), np.concatenate([[-np.inf], onsets, [np.inf]])
+    bounded = np.concatenate([[-np.inf], onsets, [np.inf]])
     after = np.searchsorted(bounded, places)
     return np.minimum(bounded[after] - places, places - bounded[after - 1])
 
@@ -114,12 +112,12 @@ def _features(roots: Floats, frames: Ints) -> Floats:
     return np.column_stack([*means, np.ones(len(frames))])
 
 
-def _ends(level: Floats, frames: Ints, release: float) -> Floats:
-    """Where each note has fallen to this share of the most that it has reached."""
+def _ends(level: Floats, frames: Ints, releases: Floats) -> Floats:
+    """(releases, notes): where each note has fallen to each share of the most that it has reached."""
     following = windows(level, frames, 0, _LONGEST)
-    fallen = following < release * np.maximum.accumulate(following, axis=1)
-    fallen[:, :5], fallen[:, -1] = False, True
-    return frames + fallen.argmax(axis=1).astype(float)
+    fallen = following < releases[:, None, None].astype(np.float32) * np.maximum.accumulate(following, axis=1)
+    fallen[..., :5], fallen[..., -1] = False, True
+    return frames + fallen.argmax(axis=2).astype(float)
 
 
 def _logistic_regression(features: Floats, truths: Bools) -> Floats:

@@ -1,5 +1,6 @@
-"""The training loop that the networks share. It goes on from its last checkpoint."""
+"""The training loop that the networks share. It goes on from its last checkpoint, and ships the last weights."""
 
+import shutil
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from amtstudio.core.files import ASSETS
 from resources.samples import WORK
 
 _WARM_UP, _CHECKPOINT = 100, 250  # steps
@@ -100,3 +102,4 @@ def train(
             torch.save({"states": states, "mean": mean, "step": step}, checkpoint.with_suffix(".part"))
             checkpoint.with_suffix(".part").replace(checkpoint)
             np.savez(plan.weights(), **{name: value.numpy().astype(np.float16) for name, value in mean.items()})
+    shutil.copy(plan.weights(), ASSETS)
