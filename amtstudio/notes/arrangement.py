@@ -18,30 +18,29 @@ PROGRAMS = dict(
     )
 )
 _GUITARS = ("guitar", "electric-guitar", "distorted-guitar")
+_FIXED_PITCH = ("piano", "electric-piano", "harpsichord", "marimba", "vibraphone", "organ", "harp")
 _ONE_NOTE_AT_A_TIME = TIMBRES[TIMBRES.index("violin") :]
 
 # A part is present if it sounds for this share of the time that anything does.
-_LEAST_MELODY, _LEAST_BASS, _LEAST_BACKING, _LEAST_NOTES = 0.15, 0.2, 0.3, 0.12
-# A kit is present with this many plain hits a second, over the busiest stretch of some seconds.
+_LEAST_SUNG, _LEAST_PLAYED, _LEAST_IN_A_BAND, _LEAST_BASS, _LEAST_NOTES = 0.22, 0.45, 0.15, 0.2, 0.12
+_LEAST_BACKING = 0.3  # the share of the drums' time for which notes sound, if they are not alone
+# A kit is present with this many plain hits a second over its busiest stretch.
 _LEAST_HITS, _BUSIEST_SECONDS, _PLAIN_HIT = 1.0, 12.0, 0.7
 _SAME_NOTE = 5.0  # frames between two onsets at one pitch
-_LONE_VOICE = 0.55  # the melody's share of all the notes' time, where a singer is alone
-_SINGLE_LINE = 1.15  # notes at once, on average, up to which an instrument is taken to play a line
+_SINGLE_LINE = 1.2  # notes at once, on average, up to which an instrument is taken to play a line
+_VOICE_LEAD = 1.5  # nats. The network leans to a voice for any melody, so a voice must win by this much
 
 
 def arranged(hearing: Hearing, content: str = "auto", with_drums: bool | None = None) -> Proposals:
     """`content` is one of CONTENTS, or "auto"; `with_drums` is None to have them if they are there."""
-    if with_drums is None:
-        with_drums = content == "drums" or (content in ("auto", "song") and _has_kit(hearing.timed(hearing.hits)))
-        content = _guess(hearing, with_drums) if content == "auto" else content
-    elif content == "auto":
-        content = _guess(hearing, with_drums and _has_kit(hearing.timed(hearing.hits)))
+    kit = with_drums is not False and content in ("auto", "song") and _has_kit(hearing)
+    told, content = content != "auto", _guess(hearing, kit) if content == "auto" else content
     parts: list[tuple[Track, Table]] = []
     if content == "song":
-        parts = _band(hearing)
+        parts = _band(hearing, 0.0 if told else _LEAST_IN_A_BAND)
     elif content != "drums":
         parts = [_one_track(hearing, content)]
-    if with_drums:
+    if with_drums or content == "drums" or (kit and content == "song"):
         parts.append((Track(DRUM_TRACK), hearing.hits))
     tables = [hearing.timed(table) for _, table in parts]
     for index, table in enumerate(tables):
@@ -49,68 +48,60 @@ def arranged(hearing: Hearing, content: str = "auto", with_drums: bool | None = 
     return Proposals(joined(*tables), tuple(track for track, _ in parts), content)
 
 
-def likeliest_timbre(table: Table, among: tuple[str, ...] = TIMBRES) -> str:
+def _likeliest(hearing: Hearing, table: Table, among: tuple[str, ...] = TIMBRES) -> str:
+    """A line shows its partials plainly enough for its profile to count."""
     sure = sure_of(table)
-    votes = np.sqrt(_lengths(sure)) @ np.exp(sure["timbre"].astype(np.float32))
+    if _is_a_line(sure):
+        votes = hearing.timbres(table)
+        votes[TIMBRES.index("voice")] -= _VOICE_LEAD
+    else:
+        votes = np.sqrt(_lengths(sure)) @ np.exp(sure["timbre"].astype(np.float32))
     return max(among, key=lambda name: votes[TIMBRES.index(name)])
 
 
 def _guess(hearing: Hearing, kit: bool) -> str:
     notes = sure_of(hearing.notes)
     playing = max(_sounding(notes), 1.0)
-    melody, bass, others = (
-        _sounding(sure_of(table)) / playing for table in (hearing.melody, hearing.bass, _others(hearing))
-    )
+    melody, timbre = hearing.melody_frames / playing, _likeliest(hearing, hearing.notes)
     if kit:
-        hits = sure_of(hearing.hits)["onset"]
-        return "song" if playing > _LEAST_BACKING * np.ptp(hits) else "drums"
-    timbre = likeliest_timbre(hearing.notes)
-    sung = melody > _LEAST_MELODY and likeliest_timbre(hearing.melody) == "voice"
-    if (
-        sung
-        and _lengths(sure_of(hearing.melody)).sum() > _LONE_VOICE * _lengths(notes).sum()
-        and others + bass < _LEAST_BACKING
-    ):
-        return "voice"
-    # Winds and strings by themselves are an ensemble, though one of them may have the tune.
-    chamber = timbre in _ONE_NOTE_AT_A_TIME and not sung
-    if not chamber and melody > _LEAST_MELODY and max(bass, others) > _LEAST_BACKING:
+        return "song" if playing > _LEAST_BACKING * np.ptp(sure_of(hearing.hits)["onset"]) else "drums"
+    if _is_a_line(notes):
+        if timbre == "voice" and melody > _LEAST_PLAYED:
+            return "voice"
+    elif melody > _LEAST_SUNG and _likeliest(hearing, hearing.melody) == "voice":
         return "song"
-    if chamber and not _is_a_line(notes):
+    elif timbre in _ONE_NOTE_AT_A_TIME:  # winds and strings by themselves, though one of them may have the tune
         return "ensemble"
+    elif melody > _LEAST_PLAYED:
+        return "song"
     return "piano" if timbre == "piano" else "guitar" if timbre in _GUITARS else "instrument"
 
 
 def _one_track(hearing: Hearing, content: str) -> tuple[Track, Table]:
     if content == "voice":
-        return Track(DEFAULT_TRACK, PROGRAMS["voice"]), hearing.melody
+        return Track(DEFAULT_TRACK, PROGRAMS["voice"]), hearing.voice
     among = {"piano": ("piano",), "guitar": _GUITARS}.get(content, TIMBRES)
-    timbre, table = likeliest_timbre(hearing.notes, among), hearing.notes
-    if timbre in (*_ONE_NOTE_AT_A_TIME, *_GUITARS, "bass-guitar", "voice") and _is_a_line(sure_of(table)):
+    timbre, table = _likeliest(hearing, hearing.notes, among), hearing.notes
+    if timbre not in _FIXED_PITCH and _is_a_line(sure_of(table)):
         table = hearing.with_curves(table)
     return Track(DEFAULT_TRACK, PROGRAMS[timbre]), table
 
 
-def _band(hearing: Hearing) -> list[tuple[Track, Table]]:
+def _band(hearing: Hearing, least_melody: float) -> list[tuple[Track, Table]]:
     playing = max(_sounding(sure_of(hearing.notes)), 1.0)
-    melody, bass = (
-        _sounding(sure_of(table)) > least * playing
-        for table, least in ((hearing.melody, _LEAST_MELODY / 3), (hearing.bass, _LEAST_BASS))
-    )
-    others = _others(hearing, melody=melody, bass=bass)
-    parts = [
-        (MELODY_TRACK, hearing.melody, melody),
-        (BASS_TRACK, hearing.bass, bass),
-        (DEFAULT_TRACK, others, _sounding(sure_of(others)) > _LEAST_NOTES * playing or not (melody or bass)),
-    ]
-    return [
-        (Track(name, PROGRAMS["bass-guitar" if name == BASS_TRACK else likeliest_timbre(table)]), table)
-        for name, table, present in parts
-        if present
-    ]
+    melody = hearing.melody_frames > least_melody * playing and len(sure_of(hearing.melody)) > 0
+    bass = _sounding(sure_of(hearing.bass)) > _LEAST_BASS * playing
+    others, parts = _others(hearing, melody=melody, bass=bass), []
+    if melody:
+        parts.append((Track(MELODY_TRACK, PROGRAMS[_likeliest(hearing, hearing.melody)]), hearing.melody))
+    if bass:
+        parts.append((Track(BASS_TRACK, PROGRAMS["bass-guitar"]), hearing.bass))
+    if _sounding(sure_of(others)) > _LEAST_NOTES * playing or not parts:
+        parts.append((Track(DEFAULT_TRACK, PROGRAMS[_likeliest(hearing, others)]), others))
+    return parts
 
 
-def _others(hearing: Hearing, *, melody: bool = True, bass: bool = True) -> Table:
+def _others(hearing: Hearing, *, melody: bool, bass: bool) -> Table:
     """The notes that are not the melody's or the bass's."""
     in_melody, in_bass = hearing.roles(hearing.notes)
     lines = joined(*(sure_of(line) for line, wanted in ((hearing.melody, melody), (hearing.bass, bass)) if wanted))
@@ -118,9 +109,11 @@ def _others(hearing: Hearing, *, melody: bool = True, bass: bool = True) -> Tabl
     return hearing.notes[~taken & (melody * in_melody + bass * in_bass < SURE)]
 
 
-def _has_kit(hits: Table) -> bool:
-    plain = hits[hits["confidence"] > _PLAIN_HIT]
-    if len(plain) < 4:
+def _has_kit(hearing: Hearing) -> bool:
+    plain = hearing.timed(hearing.hits[hearing.hits["confidence"] > _PLAIN_HIT])
+    # Among notes, hits on one drum alone are usually the notes' own attacks.
+    drums = np.sum(np.bincount(plain["pitch"]) >= max(2, 0.1 * len(plain)))
+    if drums < (2 if len(sure_of(hearing.notes)) > len(plain) / 2 else 1):
         return False
     times = plain["onset"]
     busiest = (np.searchsorted(times, times + _BUSIEST_SECONDS) - np.arange(len(times))).max()

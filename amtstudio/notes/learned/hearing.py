@@ -9,19 +9,22 @@ from amtstudio.core.parallel import map_blocks
 from amtstudio.core.pitch import LOWEST_KEY
 from amtstudio.networks.drums import hear_drums
 from amtstudio.networks.features import KEYS, TRANSFORM, FeatureSource
-from amtstudio.networks.layout import SLOWING
+from amtstudio.networks.layout import SLOWING, STRIDE
 from amtstudio.networks.notes import hear_notes
 from amtstudio.networks.weights import shipped_weights
 from amtstudio.notes.learned.curves import heard_curves, measured_curves
 from amtstudio.notes.learned.decode import Decoder, drum_hits, mean_over, steps_of
 from amtstudio.notes.learned.lines import LineDecoder
 from amtstudio.notes.learned.velocity import velocities
-from amtstudio.notes.proposals import SURE, Table, joined
+from amtstudio.notes.profiles import profiles_of, timbres_of
+from amtstudio.notes.proposals import SURE, Table, joined, sure_of
 from amtstudio.spectra.spectrogram import Spectrogram
 
 NOTES = Decoder()
-MELODY = LineDecoder(silence=0.5, change=4, repeat=0.5, snap=3)
+MELODY = LineDecoder(silence=-0.8, most_gain=20)
+VOICE = LineDecoder(silence=0.5, change=4, snap=3)
 BASS = LineDecoder()
+_MOST_PROFILES = 200
 _TIMBRE_STEPS = 4  # slow steps from a note's start over which its timbre is taken
 
 
@@ -42,15 +45,24 @@ class Hearing:
 
     @cached_property
     def melody(self) -> Table:
-        table = MELODY.candidates(self.outputs.melody, self.outputs.melody_onset, self.outputs.loudness)
-        table["curve"] = heard_curves(table, self.outputs.contour, self._standard.transform.frame_period)
-        return self._described(table)
+        """Over an accompaniment."""
+        return self._tune(MELODY)
+
+    @cached_property
+    def voice(self) -> Table:
+        """The melody, where there is nothing else to mistake for it."""
+        return self._tune(VOICE)
+
+    @cached_property
+    def melody_frames(self) -> float:
+        """For how long a melody is expected to sound."""
+        return STRIDE * float(self.outputs.contour.sum(dtype=np.float32))
 
     @cached_property
     def bass(self) -> Table:
-        return self.with_curves(
-            self._described(BASS.candidates(self.outputs.bass, self.outputs.onset, self.outputs.loudness))
-        )
+        voiced = self.outputs.bass.sum(axis=0, dtype=np.float32)
+        table = BASS.candidates(self.outputs.bass, self.outputs.onset, self.outputs.loudness, voiced)
+        return self.with_curves(self._described(table))
 
     @cached_property
     def hits(self) -> Table:
@@ -79,6 +91,19 @@ class Hearing:
         for end in ("onset", "offset"):
             table[end] = np.clip(self._standard.time_at(table[end]), *self._standard.region)
         return table
+
+    def timbres(self, table: Table) -> Floats:
+        """(TIMBRES,): the mean log odds of each, over a sample of the sure notes, by their profiles too."""
+        sure = self.timed(sure_of(table))
+        sure = sure[:: 1 + len(sure) // _MOST_PROFILES]
+        return timbres_of(sure, profiles_of(sure, self._standard)).sum(axis=0) / max(1, len(sure))
+
+    def _tune(self, decoder: LineDecoder) -> Table:
+        outputs = self.outputs
+        voiced = outputs.contour.sum(axis=0, dtype=np.float32)
+        table = decoder.candidates(outputs.melody, outputs.melody_onset, outputs.loudness, voiced)
+        table["curve"] = heard_curves(table, outputs.contour, self._standard.transform.frame_period)
+        return self._described(table)
 
     def _described(self, table: Table) -> Table:
         table["velocity"] = velocities(table, self._standard.values)

@@ -11,7 +11,9 @@ from amtstudio.notes.learned.decode import centres_of, frames_of
 from amtstudio.notes.pickers.base import local_peaks, windows
 from amtstudio.notes.proposals import Table, table_of
 
+_JOINED = 1.2  # steps between two notes that are only the doubt over where the second starts
 _FLOOR = 1e-4
+_SURE_ODDS = 20.0
 _FAINTEST = 0.02  # where a line is less likely than this it is silent, and need not be searched
 
 
@@ -19,22 +21,26 @@ _FAINTEST = 0.02  # where a line is less likely than this it is silent, and need
 class LineDecoder:
     """Costs are in nats."""
 
-    silence: float = 0.7  # for each step of it. A doubtful note is then proposed, and the sensitivity decides
-    change: float = 2.5  # for a new pitch where no onset was heard
-    edge: float = 1.0  # for starting or stopping
-    repeat: float = 0.4  # an onset this probable starts a new note at the same pitch
+    silence: float = 0.0  # for each step of it
+    change: float = 3.0  # for a new pitch where no onset was heard
+    edge: float = 0.3  # for stopping
+    repeat: float = 0.5  # an onset this probable starts a new note at the same pitch
     shortest: int = 2  # steps
     curve: float = 0.6  # bends the confidence, so that 0.5 is the best threshold
     snap: int = 2  # steps by which a note's start may move to an onset
-    late: float = 0.0  # steps added to a note that ends in silence
+    late: float = 0.3  # steps added to a note that ends in silence
+    most_gain: float = 1.0  # by which the odds that the line sounds may be raised
 
-    def candidates(self, line: Floats, onsets: Floats, loudness: Floats) -> Table:
-        """Each is (KEYS, steps): that the line is on a key, that a note starts there, and how loud it is."""
-        voiced = line.sum(axis=0, dtype=np.float32)
+    def candidates(self, line: Floats, onsets: Floats, loudness: Floats, voiced: Floats) -> Table:
+        """By key and step: that the line is there, that a note starts, and how loud. By step: that it sounds."""
+        # A line that the network is never sure of is still the best there is, so its surest quarter counts as sure.
+        odds = voiced.clip(_FLOOR, 1 - _FLOOR) / (1 - voiced.clip(_FLOOR, 1 - _FLOOR))
+        odds *= np.clip(_SURE_ODDS / np.percentile(odds, 75), 1, self.most_gain)
+        voiced = odds / (1 + odds)
         path = np.full(len(voiced), -1)
         for start, end in zip(*true_runs(voiced > _FAINTEST), strict=True):
             if voiced[start:end].max() > 5 * _FAINTEST:
-                path[start:end] = self._search(line[:, start:end], onsets[:, start:end])
+                path[start:end] = self._search(line[:, start:end], onsets[:, start:end], voiced[start:end])
         cuts = np.flatnonzero(np.diff(path, prepend=-1, append=-1))
         rows = [
             row
@@ -44,7 +50,7 @@ class LineDecoder:
         ]
         starts, ends, keys, sureness = np.array(rows).reshape(-1, 4).T
         following = np.append(starts[1:], np.inf)
-        ends = np.where(following - ends < self.shortest + 0.5, following, ends + self.late)
+        ends = np.where(following - ends < _JOINED, following, np.minimum(ends + self.late, following))
         at = keys.astype(int), np.clip(np.rint(starts).astype(int), 0, len(voiced) - 1)
         return table_of(
             len(rows),
@@ -55,14 +61,17 @@ class LineDecoder:
             confidence=np.minimum(sureness, 1) ** self.curve,
         )
 
-    def _search(self, line: Floats, onsets: Floats) -> Ints:
+    def _search(self, line: Floats, onsets: Floats, voiced: Floats) -> Ints:
         """Viterbi's path, with -1 for silence."""
         checkpoint()
-        keys = np.flatnonzero(line.max(axis=1) > _FAINTEST)
+        shares = line.astype(np.float32) + 1e-7
+        # Doubt over which key it is on is no reason to think it silent.
+        shares /= shares.max(axis=0)
+        keys = np.flatnonzero((shares * voiced).max(axis=1) > _FAINTEST)
         if not len(keys):
             return np.full(line.shape[1], -1)
-        silent = (1 - line.sum(axis=0, dtype=np.float32)).clip(0) * np.exp(-self.silence)
-        scores = np.log(np.vstack([line[keys], silent]).T + _FLOOR)
+        silent = (1 - voiced) * np.exp(-self.silence)
+        scores = np.log(np.vstack([shares[keys] * voiced, silent]).T + _FLOOR)
         entries = np.vstack([self.change * (onsets[keys].astype(np.float32) - 1), np.full(len(silent), -self.edge)]).T
         totals, stayed, leaders = scores[0].copy(), np.ones(scores.shape, bool), np.zeros(len(scores), int)
         for step in range(1, len(scores)):
