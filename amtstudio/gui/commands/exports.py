@@ -87,7 +87,7 @@ class ExportCommands(QObject):
             return
         by_atom = kind == "&Selected Atoms"
         if by_atom and not selected:
-            self._session.report(SettingError("Select some atoms first, in the dictionary or in the Atoms panel."))
+            self._session.report(SettingError("Select some atoms first, in the dictionary or on the Label page."))
         elif target := self._ask_for_stems():
             for atom, label in enumerate(document.labels):
                 groups[_REST if by_atom and atom not in selected else _STEM_NAMES[kind](atom, label)].append(atom)

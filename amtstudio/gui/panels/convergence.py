@@ -27,7 +27,7 @@ PACES = {
     "10 a second": 10.0,
     "25 a second": 25.0,
 }
-_CURVE_PIXELS, _WEIGHTS_PIXELS = 75, 110  # the least height of the one plot, and the greatest of the other
+_WEIGHTS_PIXELS = {False: 110, True: 76}  # by whether the window is presenting, which leaves the curve less room
 _FEWEST_LETTERS = 4
 _LINES_FOR_A_NAME = 5  # of the plot's height: in less, words would hide the curves
 
@@ -66,7 +66,6 @@ class ConvergencePanel(Panel):
         self.fit, self.penalty = (pg.PlotCurveItem(antialias=True), pg.PlotCurveItem(antialias=True))
         self.plot.addItem(self.fit)
         self.plot.addItem(self.penalty)
-        self.plot.setMinimumHeight(_CURVE_PIXELS)
         self._marks = self.plot.add_layer(self._draw_marks)
         self.pace = Choice(PACES, name="Slow the run to so many iterations a second", characters=9)
         self.scrubber = Slider(0, 0, "Go back through the run")
@@ -199,8 +198,8 @@ class WeightsPanel(Panel):
             "Weights", explanation, Plot(theme, self._axis, PlainAxis("bottom")), ("Eigeninstrument", "Source")
         )
         self._bars = self.plot.add_layer(self._draw)
-        self.plot.setMaximumHeight(_WEIGHTS_PIXELS)
-        session.result_changed.connect(self._update)
+        for signal in (session.result_changed, theme.changed):
+            signal.connect(self._update)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.hide()
 
@@ -208,6 +207,7 @@ class WeightsPanel(Panel):
         weights = None if (result := self._session.document.result) is None else result.weights
         self.setHidden(weights is None)
         if weights is not None:
+            self.plot.setFixedHeight(_WEIGHTS_PIXELS[self.theme.presenting])
             self.plot.box.setRange(xRange=(0.5, len(weights) + 0.5), yRange=(0.5 - weights.shape[1], 0.5), padding=0)
             self._bars.redraw()
 
