@@ -78,8 +78,10 @@ def test_labelling_goes_by_keyboard_from_the_atom_with_the_most_notes(user):
     user.press("U")
     assert user.document.labels[first].kind is Kind.UNPITCHED
     assert user.document.notes != notes
-    for _ in rows[1:]:
-        assert page.left.text().endswith("left to check")
+    left = int(page.left.text().split()[0])  # an atom that was negligible may have taken over a note
+    assert left >= len(rows) - 1
+    for count in range(left, 0, -1):
+        assert page.left.text() == f"{count} left to check"
         user.press("Return")
     assert page.left.text() == "All checked"
     user.click(page.negligible.text())
