@@ -22,14 +22,14 @@ _HI_HATS = [KIT.index(drum) for drum in (42, 46)]
 
 @dataclass(frozen=True)
 class Decoder:
-    spread: float = 0.5  # how far an onset's mass counts beside its peak: soft attacks give low, wide peaks
+    spread: float = 0.6  # how far an onset's mass counts beside its peak: soft attacks give low, wide peaks
     body: float = 0.3  # how far the note's sounding on counts beside its onset
-    entry: float = 0.95  # the confidence of a note that sounds steadily and had no onset
+    entry: float = 0.8  # the confidence of a note that sounds steadily and had no onset
     entry_steps: int = 4  # and how long it must last
-    release: float = 0.35  # a note ends when the probability that it sounds falls below this
+    release: float = 0.42  # a note ends when the probability that it sounds falls below this
     stop: float = 0.6  # or at an offset this probable
-    curve: float = 1.25  # bends the confidence, so that 0.5 is the best threshold
-    late: float = 0.5  # steps added to each note, which players hold a little past where its sound fades
+    curve: float = 1.9  # bends the confidence, so that 0.5 is the best threshold
+    late: float = 0.7  # steps added to each note, which players hold a little past where its sound fades
 
     def candidates(self, outputs: Outputs, key: int) -> Table:
         """One key's. Each runs to its natural end, whatever starts meanwhile. Velocities are shares of the loudest."""
