@@ -78,7 +78,7 @@ def test_a_few_bars_part_two_instruments_in_one_register():
     document = sounds.transcribed(0.07 * sound)
     teach_from(document, first_half(hollow + bright))
     for truth in (hollow, bright):
-        assert later_mistakes(truth, [note for note in document.notes if note.track == truth[0].track]) <= 1
+        assert match_notes(truth, [note for note in document.notes if note.track == truth[0].track]).misses == []
 
 
 def test_teaching_a_song_keeps_its_tracks():

@@ -15,14 +15,14 @@ from amtstudio.networks.weights import shipped_weights
 from amtstudio.notes.learned.curves import heard_curves, measured_curves
 from amtstudio.notes.learned.decode import Decoder, drum_hits, mean_over, steps_of
 from amtstudio.notes.learned.lines import LineDecoder
-from amtstudio.notes.learned.velocity import velocities
+from amtstudio.notes.learned.velocity import hit_velocities, velocities
 from amtstudio.notes.profiles import profiles_of, timbres_of
 from amtstudio.notes.proposals import SURE, Table, joined, sure_of
 from amtstudio.spectra.spectrogram import Spectrogram
 
 NOTES = Decoder()
 MELODY = LineDecoder(silence=-0.8, most_gain=20)
-VOICE = LineDecoder(silence=0.5, change=4, snap=3)
+VOICE = LineDecoder(silence=1.0, curve=0.3, repeat=0.7)
 BASS = LineDecoder()
 _MOST_PROFILES = 200
 _TIMBRE_STEPS = 4  # slow steps from a note's start over which its timbre is taken
@@ -66,7 +66,9 @@ class Hearing:
 
     @cached_property
     def hits(self) -> Table:
-        return drum_hits(hear_drums(self._source, shipped_weights("drums")))
+        table = drum_hits(hear_drums(self._source, shipped_weights("drums")))
+        table["velocity"] = hit_velocities(table, self._standard.values)
+        return table
 
     def roles(self, table: Table) -> tuple[Floats, Floats]:
         """For each candidate, the probability that it is the melody's, and that it is the bass's."""

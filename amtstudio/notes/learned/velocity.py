@@ -5,7 +5,7 @@ import numpy as np
 from amtstudio.core.arrays import Floats
 from amtstudio.networks.features import TRANSFORM
 from amtstudio.notes.pickers.base import windows
-from amtstudio.notes.proposals import SURE, Table
+from amtstudio.notes.proposals import SURE, Table, lanes_in
 
 # Training varies the microphone's tilt, so the network cannot know that instruments are weaker in the treble.
 _GAIN_AN_OCTAVE = 1.14
@@ -13,6 +13,7 @@ _GAIN_AN_OCTAVE = 1.14
 _BRIGHT_HERTZ, _BRIGHTNESS = 1350.0, 0.15
 _ATTACK_FRAMES = 4
 _LOUDEST = 112
+_HIT_POWER = 0.5  # as in General MIDI, where the level goes by the square of the velocity
 
 
 def velocities(table: Table, spectrogram: Floats) -> Floats:
@@ -23,3 +24,18 @@ def velocities(table: Table, spectrogram: Floats) -> Floats:
     likely = strengths[table["confidence"] > SURE]
     top = np.percentile(likely, 99) if len(likely) else strengths.max(initial=1.0)
     return np.clip(_LOUDEST * strengths / top, 1, 127)
+
+
+def hit_velocities(table: Table, spectrogram: Floats) -> Floats:
+    """The network knows how hard a drum is usually struck. How much new sound each hit brings says how it differs."""
+    result = table["velocity"].copy()
+    for _, rows in lanes_in(table):
+        sure = table["confidence"][rows] > SURE
+        if sure.any():
+            frames = np.rint(table["onset"][rows]).astype(int)
+            after, before = (spectrogram.take(frames + lag, axis=1, mode="clip") for lag in (1, -_ATTACK_FRAMES))
+            rises = np.maximum(after - before, 0)
+            # Roots, so that the bands of a louder drum which often sounds with it do not decide.
+            levels = np.square(np.sqrt(np.median(rises[:, sure], axis=1)) @ np.sqrt(rises)) + 1e-9
+            result[rows] = np.median(result[rows][sure]) * (levels / np.median(levels[sure])) ** _HIT_POWER
+    return result.clip(1, 127)
