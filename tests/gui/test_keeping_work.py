@@ -214,7 +214,7 @@ def test_backspace_deletes_atoms(phrase):
     phrase.click("Label")
     phrase.session.select_atoms([3])
     QTest.keyClick(phrase.window.atoms.table, Qt.Key.Key_Backspace)
-    assert phrase.document.atoms.deleted == {3}
+    assert phrase.document.atoms.deleted == {2, 3}  # both of that key's
 
 
 def test_macos_moves_only_quit_and_about_to_its_own_menu(user):

@@ -58,7 +58,7 @@ def test_the_melody_is_one_line(song):
 
 
 def test_a_scoop_and_vibrato_belong_to_their_note_and_are_its_curve():
-    document = sounds.transcribed(band.parts()["Melody"])
+    document = sounds.transcribed(band.parts()["Melody"], preset="voice")
     assert document.tracks == [("Notes", 53)]
     sounds.assert_same_notes(document.notes, band.TUNE)
     held, time = document.notes[2], np.arange(0.1, 0.85, 0.01)
@@ -83,7 +83,7 @@ def test_drums_alone_get_the_drum_track_with_velocities():
     assert np.mean(snares[::2]) > np.mean(snares[1::2]) + 5
 
 
-@pytest.mark.parametrize("part", ["Bass", "Notes"])
+@pytest.mark.parametrize("part", ["Melody", "Bass", "Notes"])
 def test_one_instrument_keeps_one_track(part):
     assert names(sounds.transcribed(band.parts()[part])) == ["Notes"]
 
