@@ -33,10 +33,6 @@ def plain(_: Path) -> dict[str, object]:
     return {}
 
 
-def first_pass(_: Path) -> dict[str, object]:
-    return {"own_iterations": 0}
-
-
 def with_keys(_: Path) -> dict[str, object]:
     return {"dictionary": keys_dictionary()}
 
@@ -75,8 +71,7 @@ def table(
 
 
 def notes() -> None:
-    passes = {"auto, first pass": first_pass, "auto": plain}
-    table("Note F / frame F", (*PITCHED, "singing", "bass", "odd"), ("note", "frame"), passes)
+    table("Note F / frame F", (*PITCHED, "singing", "bass", "odd"), ("note", "frame"), {"auto": plain})
     odd = transcriptions("auto", plain, "odd")
     print_table(("odd", "Note F"), ((clip.stem, amtstudio.compare(truth(clip), odd[clip])["note"]) for clip in odd))
 

@@ -92,7 +92,7 @@ def five_minutes(window: MainWindow) -> Iterator[Row]:
 
     def relabel(index: int) -> None:
         with session.changing() as document:
-            document.relabel({70 + index: Label.pitched(40 + index)})
+            document.relabel({30 + index: Label.pitched(40 + index)})
 
     yield "Five minutes: relabelling an atom", spread(drawn(relabel, 20))
     window.runs.may_discard_labels = lambda _: True

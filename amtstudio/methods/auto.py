@@ -121,7 +121,7 @@ class Auto(PitchedMethod):
 
     def _both_passes(self, spectrogram: Spectrogram, unheard: list[Spectrogram]) -> Iterator[Snapshot]:
         """`unheard` holds the spectrogram with its quick look, which is let go once the networks have had it."""
-        second = SecondPass(self.own_iterations, self.beta, self.noise_atoms, self.sparsity)
+        second = SecondPass(self.own_iterations, self.beta, self.noise_atoms)
         for snapshot in super().factorise(spectrogram):
             if snapshot.progress.iteration < snapshot.progress.total:
                 yield replace(

@@ -51,7 +51,7 @@ def sung_tracks(proposals: Proposals) -> set[int]:
     }
 
 
-def sample_of(frames: Ints) -> Ints:
+def _sample_of(frames: Ints) -> Ints:
     """All of them if they are few, and otherwise evenly spaced stretches."""
     return frames[np.arange(len(frames)) // _STRETCH_FRAMES % -(-len(frames) // _MOST_FRAMES) == 0]
 
@@ -120,7 +120,7 @@ class OwnAtoms:
 
     def learn(self, iterations: int, frames: Ints | None = None) -> Iterator[Step]:
         """From these frames, or from all. A long recording is sampled, and its cost scaled up."""
-        frames = sample_of(np.arange(self._spectrogram.frames) if frames is None else frames)
+        frames = _sample_of(np.arange(self._spectrogram.frames) if frames is None else frames)
         locked = np.arange(len(self.dictionary)) >= len(self._atoms)
         model = self._model(self._spectrogram.values[:, frames], self.activations[:, frames], locked)
         for progress in iterate(model, [Phase(LEARNING, iterations, (_KeepSilent(),), learn=self._tied)]):
