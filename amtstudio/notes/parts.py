@@ -32,10 +32,10 @@ class Part(NamedTuple):
 class PartCosts:
     """Each is in nats for a note of half a second."""
 
-    heard: float = 1.0  # for each nat of the networks' doubt that the note is the instrument's
-    profile: float = 0.3  # the profile network's share in that, as it is often wrong of one real note
-    atoms: float = 1.0  # for each nat of doubt in the sources' shares of the activations
-    own: float = 0.5  # for its profile's misfit with those of the part's other notes in this recording
+    heard: float = 1.5  # for each nat of the networks' doubt that the note is the instrument's
+    profile: float = 0.5  # the profile network's share in that, as it is often wrong of one real note
+    atoms: float = 1.6  # for each nat of doubt in the sources' shares of the activations
+    own: float = 0.7  # for its profile's misfit with those of the part's other notes in this recording
     reach: float = 4.0  # semitones over which those count
     register: float = 0.5
     overlap: float = 16.0  # for a second of two notes at once, on an instrument that plays one
@@ -74,7 +74,8 @@ def in_parts(
     table["track"] = chosen = (sound + register + barred).argmin(axis=1)
     if not len(sure) or len(parts) == 1:
         return table
-    timbre = sound
+    # Unnamed sources share a note almost at random. That only says which line is which source's.
+    timbre = known = sound if any(part.timbres for part in parts) else 0 * sound
     for _ in range(_PASSES):
         alone = weights * (say * timbre + (1 - clarity) * register + barred)
         usual = _usual_pitches(notes[:, 2], chosen[sure], len(parts))
@@ -82,7 +83,7 @@ def in_parts(
         chosen[sure] = _beam_search(notes, alone[sure], single, usual, costs, 1 - clarity)
         chosen = _best_naming(chosen, sure, weights * (sound + costs.naming * register + barred))
         own = (expected_from(profiles, pitches, sure[chosen[sure] == part], costs.reach) for part in range(len(parts)))
-        timbre = sound + costs.own * np.column_stack([misfits(profiles, expected) for expected in own])
+        timbre = known + costs.own * np.column_stack([misfits(profiles, expected) for expected in own])
     table["track"] = chosen
     return joined(table, _unisons(sure_of(table), single, costs.unison))
 
