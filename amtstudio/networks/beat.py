@@ -21,7 +21,7 @@ FIRST_PLACES = dict(zip(BAR_BEATS, accumulate(BAR_BEATS, initial=0), strict=Fals
 RUBATO_EDGES = (0.002, 0.015, 0.03, 0.06, 0.12)
 HEADS = (PHASES, PLACES, 2, PERIODS, len(RUBATO_EDGES) + 1)
 
-_WINDOW, _HOP = 256, 176  # events
+_WINDOW, _HOP = 256, 192  # events
 _WINDOWS_AT_ONCE = 16
 
 Weights = dict[str, Floats]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amtstudio.core.arrays import Floats, Ints
+from amtstudio.core.arrays import Bools, Floats, Ints
 
 # Roles. The drums follow the pitched ones, and an attack is a sound of which only the time and strength are known.
 PLAIN, MELODY, BASS, KICK, SNARE, HI_HAT, TOM, CRASH, ATTACK = range(9)
@@ -47,7 +47,7 @@ class Hints(NamedTuple):
     beats_per_bar: Floats
     division: Floats  # of the beat: 2, or 3 in a compound metre
     period: Floats  # of the beat in seconds, roughly
-    bar_line: Floats  # 1 where a bar is known to start
+    bar_line: Bools  # where a bar is known to start
 
 
 def drum_role(pitch: int) -> int:

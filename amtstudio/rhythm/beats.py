@@ -22,7 +22,7 @@ from amtstudio.spectra.spectrogram import Spectrogram
 
 _TRACK_ROLES = {MELODY_TRACK: beat_features.MELODY, BASS_TRACK: beat_features.BASS}
 _FEWEST_EVENTS = 4
-_DEFAULT_TEMPO = 120.0
+_DEFAULT_TEMPO, _WALKING_TEMPO = 120.0, 135.0  # beats a minute
 _NEAR_SECONDS = 0.05  # a note this near an attack explains it, and one this near a pinned bar line is on it
 _STRONG_ATTACK, _UNEXPLAINED_SHARE = 1.5, 0.1  # in standard deviations; and of such attacks, that tells of drums
 _ON_A_PART, _FEWEST_THIRDS = 0.05, 0.4  # in beats; and as a share of the events on thirds and halves
@@ -36,7 +36,10 @@ def estimate_grid(
     fixed = replace(constraints or Constraints(), kept_until=0.0, steady=False)
     sounds = _sounds(spectrogram, notes)
     if (found := _found(sounds, fixed, None)) is not None:
-        return Grid.of_runs(*found, fixed)
+        grid = Grid.of_runs(*found, fixed)
+        if not fixed and (tempo := _plainer_tempo(grid, sounds)):
+            grid = Grid.of_runs(*(_found(sounds, replace(fixed, tempo=tempo), None) or found), fixed)
+        return grid
     start, end = spectrogram.region if spectrogram else (0.0, max((note.offset for note in notes), default=0.0))
     first = fixed.bar_lines[0] if fixed.bar_lines else min((note.onset for note in notes), default=start)
     grid = Grid.steady(fixed.tempo or _DEFAULT_TEMPO, max(first, 0.0), end)
@@ -61,13 +64,21 @@ def refit_grid(grid: Grid, spectrogram: Spectrogram | None, notes: Sequence[Note
         metres = ((0.0, metre), *(each for each in fixed.metres if each[0] > line + _NEAR_SECONDS))
         lines = (max(line, 0.0), *(each for each in fixed.bar_lines if each > line + _NEAR_SECONDS))
         asked = replace(fixed, metres=metres, bar_lines=lines)
-    same_pace = fixed.tempo is not None or (fixed.kept_until > 0 and fixed.kept_until in fixed.bar_lines)
+    same_pace = fixed.tempo is not None or bool(fixed.bar_lines)
     if (found := _found(sounds, asked, grid if same_pace else None)) is None:
         return grid
     runs, (first, last) = found
     if kept:
         runs, first = kept + runs_between(runs, asked.bar_lines[0], np.inf), grid.beats[0]
     return Grid.of_runs(runs, (first, last), fixed)
+
+
+def _plainer_tempo(grid: Grid, sounds: np.ndarray) -> float | None:
+    """Slow bars of nothing but even eighths are more plainly counted in those: 2/4 as 4/4, and 6/8 as 3/4."""
+    parts = 3 if grid.compound else 2
+    even = abs(len(group(sounds).times) / len(grid.beats) - parts) < 0.4
+    slow = parts * grid.tempo < _WALKING_TEMPO
+    return parts * grid.tempo if even and slow and (grid.compound or grid.beats_per_bar not in (3, 4)) else None
 
 
 def _sounds(spectrogram: Spectrogram | None, notes: Sequence[Note]) -> np.ndarray:

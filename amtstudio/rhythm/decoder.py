@@ -27,7 +27,10 @@ _SHORTLIST, _HOPS = 40, 14  # into each event: those that are scored in full, an
 _LOOSE_ENDS = 12  # events that may come before the first beat that is heard, or after the last
 _LOOSE_COST = 2.0  # for each of them
 _PERIOD_LIMITS = (0.15, 6.0)  # seconds
-_PIN_SECONDS, _PIN_RELUCTANCE = 30.0, 50.0
+_PIN_SECONDS, _PIN_RELUCTANCE, _PIN_TRUST = 30.0, 50.0, 0.03
+_SURELY_OFF = 0.01  # the probability of being on a beat
+_USUAL_CHANGE = 0.1  # in the logarithm of the period, from beat to beat
+_RUBATO_CHANGES = (0.001, 0.008, 0.022, 0.045, 0.085, 0.17)  # the same, for each of the network's classes
 _PHASE_STEPS = 96
 _BLOCK = 512
 _RULED_OUT = 1e4  # a cost that only a contradiction among the constraints is worth
@@ -36,18 +39,18 @@ _RULED_OUT = 1e4  # a cost that only a contradiction among the constraints is wo
 class Costs(NamedTuple):
     """Weights of log probabilities, and costs in the same units."""
 
-    phase_spread: float = 0.04  # beats
-    period: float = 0.25
-    place: float = 0.4
-    tempo_change: float = 1.3
+    phase_spread: float = 0.03  # beats
+    period: float = 0.2
+    place: float = 0.7
+    tempo_change: float = 1.0
     least_change: float = 0.04  # in the logarithm of the period: the scale of a change for a metronome
-    odd_bar: float = 16.0
-    new_metre: float = 25.0
+    odd_bar: float = 26.0
+    new_metre: float = 40.0
     upbeat: float = 1.0  # for starting on a bar's last beat
-    late_start: float = 6.0  # for starting on any other but its first
-    weak_end: float = 3.0  # for ending off a bar line
+    late_start: float = 8.0  # for starting on any other but its first
+    weak_end: float = 4.0  # for ending off a bar line
     repetition: float = 4.0
-    rarer_metre: float = 0.2  # for each event, since 4/4 is written rather than 2/4, and 6/8 rather than 12/8
+    rarer_metre: float = 0.1  # for each event, since 4/4 is written rather than 2/4, and 6/8 rather than 12/8
 
 
 class Known(NamedTuple):
@@ -75,7 +78,10 @@ class _Hops(NamedTuple):
     score: Floats
 
 
-def decode(events: Events, outputs: Outputs, known: Known, costs: Costs = Costs()) -> Path | None:  # noqa: B008
+COSTS = Costs()
+
+
+def decode(events: Events, outputs: Outputs, known: Known, costs: Costs = COSTS) -> Path | None:
     """None if there is no room for two beats."""
     scores = _Scores(events.times, outputs, known, costs)
     hops = _best_hops(scores)
@@ -111,6 +117,13 @@ class _Scores:
         self.phase = np.log(outputs.phase @ (1 + (away / costs.phase_spread) ** 2 / 3) ** -2 + 1e-3).astype(np.float32)
         self.phase[:, 0] = np.log(outputs.phase[:, 0] + 1e-4)
 
+        # Events that are surely off the beat are passed over, but for a few that keep every hop short.
+        index = np.arange(len(times))
+        self.landable = (
+            (outputs.phase[:, 0] > _SURELY_OFF) | self.pinned | (index % _LOOSE_ENDS == 0) | (index == index[-1])
+        )
+        self.candidates = np.flatnonzero(self.landable[1:]) + 1
+
         period = costs.period * np.log(outputs.period + 2e-3)
         octaves = np.abs(np.arange(PERIODS) - period_bins(known.period.clip(0.01))[:, None]) / PERIODS_PER_OCTAVE
         period -= 20 * (known.period[:, None] > 0) * np.clip(octaves - 0.4, 0, 0.3)
@@ -124,8 +137,13 @@ class _Scores:
             place[:, self.bar_beats == length] *= 0.02
             place[:, self.bar_beats == length] += outputs.place[:, start : start + length]
         self.place = (costs.place * np.log(place.clip(0) + 1e-3)).astype(np.float32)
+        # Near a pinned line the network may choose the metre, but must not bend the tempo to get its own bars back.
+        pins = times[self.pinned]
+        self.near_pin = np.searchsorted(pins, times + _PIN_SECONDS) > np.searchsorted(pins, times - _PIN_SECONDS)
+        likeliest = np.maximum.reduceat(self.place, np.flatnonzero(self.places == 0), axis=1).repeat(lengths, axis=1)
+        self.place += self.near_pin[:, None] * (1 - _PIN_TRUST) * (likeliest - self.place)
 
-        change = np.exp(outputs.rubato @ np.log([0.001, 0.008, 0.022, 0.045, 0.085, 0.17]))
+        change = np.exp(outputs.rubato @ np.log(_RUBATO_CHANGES))
         self.change_scale = costs.least_change + change
 
         self._best_period = period.max(axis=1)
@@ -159,7 +177,7 @@ def _shortlist(scores: _Scores, targets: Ints) -> _Hops:
     times, rows = scores.times, np.arange(len(targets))[:, None]
     source = targets[:, None] - np.arange(1, _REACH + 1)
     pins = np.cumsum(scores.pinned)
-    possible = (source >= 0) & (pins[source.clip(0)] == pins[targets - 1, None])
+    possible = (source >= 0) & scores.landable[source.clip(0)] & (pins[source.clip(0)] == pins[targets - 1, None])
     source = source.clip(0)
     spans = np.maximum(times[targets, None] - times[source], 1e-3)
     expected = np.rint(spans / np.sqrt(scores.likeliest_period[source] * scores.likeliest_period[targets, None]))
@@ -189,9 +207,9 @@ def _best_hops(scores: _Scores) -> _Hops:
     hops = _Hops(np.zeros((count, _HOPS), int), np.ones((count, _HOPS), int), np.full((count, _HOPS), -np.inf))
     # The opening allows for a place, which the hops here do not have yet.
     reached = scores.opening - np.append(0, np.cumsum(scores.place.max(axis=1)))[:-1]
-    for part in blocks(count - 1, _BLOCK):
+    for part in blocks(len(scores.candidates), _BLOCK):
         checkpoint()
-        targets = np.arange(part.start, part.stop) + 1
+        targets = scores.candidates[part]
         listed = _shortlist(scores, targets)
         for target, source, score in zip(targets.tolist(), listed.source, listed.score, strict=True):
             reached[target] = max(reached[target], (reached[source] + score).max())
@@ -209,25 +227,26 @@ def _viterbi(scores: _Scores, hops: _Hops, costs: Costs) -> Path | None:
     # A bar may start afresh from any state: to change the metre, or to cut a bar short or draw it out.
     restart = costs.odd_bar * ~first[:, None] + costs.new_metre * (scores.bar_beats[:, None] != scores.bar_beats[first])
     # Near a pinned line that would only undo what the user said, so it is left to where two pins disagree.
-    pins = times[scores.pinned]
-    near = np.searchsorted(pins, times + _PIN_SECONDS) > np.searchsorted(pins, times - _PIN_SECONDS)
-    reluctance = np.where(near & ~np.isin(times, pins[1:]), _PIN_RELUCTANCE, 1.0)
-    # arrived[event, hop, state] is on arrival, and leaving[...] after any fresh start. The last hop is the opening.
+    reluctance = np.where(scores.near_pin & ~np.isin(times, times[scores.pinned][1:]), _PIN_RELUCTANCE, 1.0)
+    # arrived[event, hop, state] is on arrival, and leaving[hop, event, state] after any fresh start.
+    # Its last hop is the opening.
     arrived = np.full((count, _HOPS, states), -np.inf)
-    leaving = np.full((count, _HOPS + 1, states), -np.inf)
+    leaving = np.full((_HOPS + 1, count, states), -np.inf)
     start = np.select([first, scores.places == scores.bar_beats - 1], [0, costs.upbeat], costs.late_start)
-    leaving[:, -1] = scores.opening[:, None] + barred - start
+    leaving[-1] = scores.opening[:, None] + barred - start
 
     def changes(targets: Ints | int) -> Floats:
         source = hops.source[targets]
-        steps = (periods[targets][..., None] - periods[source]) / scores.change_scale[source][..., None]
-        cost = costs.tempo_change * np.log1p(steps**2)
+        scale = scores.change_scale[source][..., None]
+        steps = (periods[targets][..., None] - periods[source]) / scale
+        # Student's t, with the heavier tails the freer the playing is.
+        cost = costs.tempo_change * (_USUAL_CHANGE / scale) ** 1.5 * np.log1p(steps**2)
         return np.concatenate([cost, np.zeros((*source.shape, 1))], axis=-1)
 
     rows = np.arange(_HOPS)[:, None]
-    for part in blocks(count - 1, _BLOCK):
+    for part in blocks(len(scores.candidates), _BLOCK):
         checkpoint()
-        targets = np.arange(part.start, part.stop) + 1
+        targets = scores.candidates[part]
         source, beats = hops.source[targets], hops.beats[targets]
         events, along, starts = scores.covered(source.ravel(), np.repeat(targets, _HOPS), beats.ravel())
         whole = (along + 0.03).astype(int)
@@ -235,13 +254,22 @@ def _viterbi(scores: _Scores, hops: _Hops, costs: Costs) -> Path | None:
         gains = np.add.reduceat(scores.place[events[:, None], later[whole]], starts).reshape(len(targets), _HOPS, -1)
         gains = gains + hops.score[targets, :, None]
         for target, origin, change, gain, before in zip(
-            targets.tolist(), source, changes(targets)[..., None], gains, scores.after(-beats), strict=True
+            targets.tolist(),
+            source,
+            changes(targets).transpose(0, 2, 1)[..., None],
+            gains,
+            scores.after(-beats),
+            strict=True,
         ):
-            arrived[target] = now = ((leaving[origin] - change).max(axis=1) + gain)[rows, before]
-            now[:, first] = (now[:, :, None] - restart * reluctance[target]).max(axis=1)
-            leaving[target, :-1] = now + barred[target]
+            arrived[target] = now = ((leaving.take(origin, axis=1) - change).max(axis=0) + gain)[rows, before]
+            now[:, first] = (now.T[:, None] - restart[:, :, None] * reluctance[target]).max(axis=0).T
+            leaving[:-1, target] = now + barred[target]
 
-    endings = leaving[-_LOOSE_ENDS:, :-1] + scores.closing[-_LOOSE_ENDS:, None, None] - costs.weak_end * ~first
+    endings = (
+        leaving[:-1, -_LOOSE_ENDS:].transpose(1, 0, 2)
+        + scores.closing[-_LOOSE_ENDS:, None, None]
+        - costs.weak_end * ~first
+    )
     event, hop, state = map(int, np.unravel_index(endings.argmax(), endings.shape))
     event += count - len(endings)
     found = [(times[event], True, state)]
@@ -255,7 +283,7 @@ def _viterbi(scores: _Scores, hops: _Hops, costs: Costs) -> Path | None:
         earlier = scores.after(-np.arange(1, crossed + 1))[:, state]
         found += zip(between.tolist(), np.arange(crossed) == crossed - 1, earlier.tolist(), strict=True)
         state = int(earlier[-1])
-        event, hop = origin, int((leaving[origin, :, state] - changes(event)[hop]).argmax())
+        event, hop = origin, int((leaving[:, origin, state] - changes(event)[hop]).argmax())
     if len(found) < 2:
         return None
     beat_times, heard, chosen = (np.array(column) for column in zip(*found[::-1], strict=True))

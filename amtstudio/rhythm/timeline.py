@@ -99,8 +99,8 @@ class Timeline:
 
     def runs(self, first_time: float = math.inf, last_time: float = -math.inf) -> list[Run]:
         """Whole bars, that reach two bars beyond both the listed beats and these times."""
-        low = min(self.quarters_at(min(first_time, self.beats[0])), 0)
-        high = self.quarters_at(max(last_time, self.beats[-1]))
+        low = min(float(self.quarters_at(min(first_time, self.beats[0]))), 0.0)
+        high = float(self.quarters_at(max(last_time, self.beats[-1])))
         starts = [section.start for section in self.sections]
         opening, (_, closing, metre, _) = self.metre.length, self.sections[-1]
         starts[0] = opening * (math.floor(low / opening) - 2)
@@ -172,7 +172,7 @@ class Timeline:
         """From the bar that holds the one time to the bar that holds the other. A bar line starts its bar."""
         low, high = (float(self.quarters_at(time)) + _HAIR for time in (first_time, max(first_time, last_time)))
         bars = []
-        for section, following in pairwise([*self.sections, None]):
+        for section, following in zip(self.sections, [*self.sections[1:], None], strict=True):
             length = section.metre.length
             index = math.floor((low - section.start) / length)
             start = section.start + length * (index if section is self.sections[0] else max(index, 0))

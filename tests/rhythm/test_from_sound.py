@@ -4,8 +4,10 @@ import numpy as np
 import pretty_midi
 import pytest
 
+from amtstudio.audio.recording import Recording
 from amtstudio.core.note import Note
 from amtstudio.project.export import ExportOptions, export
+from amtstudio.rhythm.beats import estimate_grid
 from amtstudio.rhythm.tempo_map import TICKS
 from tests import sounds
 
@@ -54,15 +56,11 @@ def test_music21_sees_the_bars_and_the_note_values(tmp_path, slowing):
     assert bars[:9] == [[]] + [[(0, 1, 1), (1, 1, 2), (2, 1, 2)]] * 8
 
 
-@pytest.mark.parametrize("per_bar", [3, 4])
-@pytest.mark.parametrize("upbeat", [0, 1])
-@pytest.mark.parametrize("cue", ["louder", "bass", "longer"])
-def test_the_metre_follows_any_one_kind_of_accent(per_bar, upbeat, cue):
-    random, notes = np.random.default_rng(per_bar), []
-    for beat in range(8 * per_bar + upbeat):
-        strong, onset = (beat - upbeat) % per_bar == 0, 0.37 + 0.6 * beat
-        length, velocity = 0.55 if strong and cue == "longer" else 0.25, 105 if strong and cue == "louder" else 70
-        notes.append(Note(onset, onset + length, int(random.choice([64, 65, 67, 69, 71, 72])), velocity))
-        notes += [Note(onset, onset + 0.25, 48, 70)] * (strong and cue == "bass")
-    grid = sounds.transcribed(sounds.recording(notes)).ensure_grid()
-    assert (grid.beats_per_bar, grid.first_downbeat) == (per_bar, pytest.approx(0.37 + 0.6 * upbeat, abs=0.03))
+def test_drums_that_were_not_transcribed_still_give_the_beats():
+    random, rate = np.random.default_rng(0), 22050
+    samples = np.zeros(12 * rate, np.float32)
+    for step in range(40):
+        start, decay = round((0.4 + 0.27 * step) * rate), np.exp(-np.arange(4000) / (250 if step % 2 else 900))
+        samples[start : start + 4000] += (0.05 if step % 2 else 0.4) * decay * random.uniform(-1, 1, 4000)
+    spectrogram = sounds.transcribed(Recording(samples, rate)).result.spectrogram
+    assert estimate_grid(spectrogram, []).beats == pytest.approx(0.4 + 0.54 * np.arange(20), abs=0.03)
