@@ -6,7 +6,7 @@ python -m benchmarks.accuracy [TABLE...]      notes methods piano songs stems dr
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -45,7 +45,7 @@ def blind(clip: Path) -> dict[str, object]:
     return {"sources": len({note.track for note in truth(clip)})}
 
 
-@cache
+@lru_cache(maxsize=16)
 def transcriptions(method: str, options: Options, group: str) -> dict[Path, amtstudio.Transcription]:
     return {clip: amtstudio.transcribe(clip, method, **options(clip)) for clip in clips(group)}
 

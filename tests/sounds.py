@@ -35,6 +35,15 @@ def recording(notes, **options):
     return Recording(play(notes, **options), options.get("rate", RATE))
 
 
+def suiting(name, notes):
+    """A recording in which a method or a preset of this name should find something."""
+    from tests import band
+
+    return (
+        Recording((0.05 * band.drummed()[: 2 * RATE]).astype(np.float32), RATE) if name == "drums" else recording(notes)
+    )
+
+
 def write(path, notes=PHRASE, **options):
     soundfile.write(path, play(notes, **options), options.get("rate", RATE))
     return path

@@ -79,7 +79,8 @@ def _guess(hearing: Hearing, kit: bool) -> str:
 
 def _one_track(hearing: Hearing, content: str) -> tuple[Track, Table]:
     if content == "voice":
-        return Track(DEFAULT_TRACK, PROGRAMS["voice"]), hearing.voice
+        sung = hearing.melody_frames > _LEAST_IN_A_BAND * _sounding(sure_of(hearing.notes))
+        return Track(DEFAULT_TRACK, PROGRAMS["voice"]), hearing.voice if sung else hearing.strongest_line
     among = {"piano": ("piano",), "guitar": _GUITARS}.get(content, TIMBRES)
     timbre, table = _likeliest(hearing, hearing.notes, among), hearing.notes
     if timbre not in _FIXED_PITCH and _is_a_line(sure_of(table)):

@@ -61,7 +61,9 @@ def test_nothing_gives_no_notes(method, samples):
     ("method", "preset"), [(name, each) for name in WITHOUT_A_FILE for each in METHODS[name].presets]
 )
 def test_every_preset_runs(method, preset):
-    document = sounds.transcribed(sounds.recording(sounds.TRIAD[:3]), method, preset=preset, iterations=12)
+    document = sounds.transcribed(
+        sounds.suiting(method if method == "drums" else preset, sounds.TRIAD[:3]), method, preset=preset, iterations=12
+    )
     steps = document.result.progress.steps
     assert steps[-1].fit < steps[0].fit
     assert document.notes

@@ -3,23 +3,22 @@
 import pytest
 
 from benchmarks import accuracy, beats
+from benchmarks.accuracy import plain as defaults
 from benchmarks.common import clips
-
-
-def defaults(_):
-    return {}
 
 
 @pytest.mark.parametrize(
     ("method", "options", "group", "least"),
     [
-        ("auto", defaults, "piano-close", {"note": 85, "frame": 78, "note_off": 45, "velocity": 65}),
-        ("auto", defaults, "piano-room", {"note": 79, "frame": 72}),
-        ("auto", defaults, "quartet", {"note": 74, "frame": 89}),
-        ("auto", defaults, "duet", {"note": 80, "frame": 90}),
-        ("auto", defaults, "solo", {"note": 84, "frame": 92}),
-        ("auto", defaults, "guitar", {"note": 80, "frame": 84}),
-        ("auto", defaults, "voice", {"note": 60, "frame": 75}),
+        ("auto", defaults, "piano-close", {"note": 87, "frame": 86, "note_off": 68, "velocity": 65}),
+        ("auto", defaults, "piano-room", {"note": 85, "frame": 82}),
+        ("auto", defaults, "quartet", {"note": 88, "frame": 91}),
+        ("auto", defaults, "duet", {"note": 92, "frame": 94}),
+        ("auto", defaults, "solo", {"note": 91, "frame": 94}),
+        ("auto", defaults, "guitar", {"note": 89, "frame": 86}),
+        ("auto", defaults, "voice", {"note": 70, "frame": 81}),
+        ("auto", defaults, "odd", {"note": 88}),
+        ("auto", defaults, "drums-idmt", {"drums": 92}),
         ("auto", accuracy.with_keys, "piano-close", {"note": 87}),
         ("group-sparse", defaults, "piano-close", {"note": 62, "frame": 66}),
         ("sparse-coding", defaults, "fugue", {"note": 90}),
@@ -30,14 +29,28 @@ def defaults(_):
         ("prior-subspace", defaults, "piano-close", {"frame": 58}),
         ("drums", defaults, "drums", {"drums": 90}),
         ("drums", defaults, "band", {"drums": 80}),
-        ("eigeninstruments", accuracy.named, "duet", {"part_acc": 72}),
-        ("eigeninstruments", accuracy.named, "quartet", {"part_acc": 45}),
-        ("eigeninstruments", accuracy.blind, "duet", {"part_acc": 45}),
+        ("eigeninstruments", accuracy.named, "duet", {"part_acc": 89}),
+        ("eigeninstruments", accuracy.named, "quartet", {"part_acc": 82}),
+        ("eigeninstruments", accuracy.blind, "duet", {"part_acc": 85}),
     ],
     ids=lambda value: getattr(value, "__name__", value if isinstance(value, str) else ""),
 )
 def test_accuracy(shared, method, options, group, least):
     scores = accuracy.scores(method, options, group)
+    assert {figure: scores[figure] for figure in least if scores[figure] < least[figure]} == {}
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "group", "least"),
+    [
+        ("auto", defaults, "song", {"melody_frame": 60, "contour": 65, "bass_frame": 85, "drums": 84, "kit": 75}),
+        ("auto", defaults, "pop", {"melody_frame": 78, "contour": 85}),
+        ("eigeninstruments", accuracy.named, "crossing", {"own_track": 90}),
+    ],
+    ids=["song", "pop", "crossing"],
+)
+def test_tracks(shared, method, options, group, least):
+    scores = accuracy.scores(method, options, group, "score_tracks")
     assert {figure: scores[figure] for figure in least if scores[figure] < least[figure]} == {}
 
 

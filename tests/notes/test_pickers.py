@@ -80,7 +80,7 @@ def test_a_part_plays_one_note_at_a_time_even_where_timbre_is_misleading():
     parts = [Part("low", polyphonic=False), Part("high", polyphonic=False)]
     table = np.zeros(12, PROPOSAL)
     table["onset"], table["offset"], table["pitch"], table["confidence"] = onsets, onsets + 1, pitches, 0.9
-    found = in_parts(table, shares, parts)
+    found = in_parts(table, np.full((12, 10), np.nan), shares, parts)
     low, high = (set(found["track"][found["pitch"] == pitch].tolist()) for pitch in (55, 70))
     assert len(found) == 12
     assert (low, high) in (({0}, {1}), ({1}, {0}))

@@ -202,7 +202,9 @@ def test_a_run_continues_with_atoms_locked_deleted_and_reseeded():
     "method", ["auto", "group-sparse", "sparse-coding", "harmonic", "prior-subspace", "drums", "eigeninstruments"]
 )
 def test_every_method_can_be_saved_opened_and_continued(tmp_path, method):
-    save_project(tmp_path / "a.amtproj", sounds.transcribed(sounds.recording(sounds.TRIAD[:2]), method, iterations=4))
+    save_project(
+        tmp_path / "a.amtproj", sounds.transcribed(sounds.suiting(method, sounds.TRIAD[:2]), method, iterations=4)
+    )
     document = load_project(tmp_path / "a.amtproj")
     count, chosen = len(document.labels), document.settings.method
     document.mark_atoms("deleted", [0], True, "Delete")

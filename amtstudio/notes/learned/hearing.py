@@ -54,6 +54,13 @@ class Hearing:
         return self._tune(VOICE)
 
     @cached_property
+    def strongest_line(self) -> Table:
+        """Through all the notes, for a recording in which no melody is heard."""
+        sounding, onset = self.outputs.sounding, self.outputs.onset
+        table = VOICE.candidates(sounding, onset, self.outputs.loudness, sounding.max(axis=0).astype(np.float32))
+        return self.with_curves(self._described(table))
+
+    @cached_property
     def melody_frames(self) -> float:
         """For how long a melody is expected to sound."""
         return STRIDE * float(self.outputs.contour.sum(dtype=np.float32))
