@@ -6,21 +6,21 @@ python -m benchmarks.beats [GROUP ...]
 import json
 import sys
 import tempfile
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 import pretty_midi
 
 import amtstudio
-from benchmarks.common import SHARED, clips, print_table
+from benchmarks import common
+from benchmarks.common import clips, print_table
 
 GROUPS = ("sheets", "song", "odd/beats", "drums")
 
 
 def scores(clip: Path) -> tuple[float, float, float]:
     """The metre is the one that holds at the middle of the clip, and is judged only where there is a score."""
-    judge = import_module("score_sheet")
+    judge = common.judge("score_sheet")
     with tempfile.TemporaryDirectory() as folder:
         amtstudio.transcribe(clip).save(Path(folder, "out.mid"), grid=True)
         midi = pretty_midi.PrettyMIDI(str(Path(folder, "out.mid")))
@@ -39,5 +39,4 @@ def row(group: str) -> tuple[str, ...]:
 
 
 if __name__ == "__main__":
-    sys.path.append(str(SHARED))
     print_table(("Group", "Beat F", "Downbeat F", "Metre"), map(row, sys.argv[1:] or GROUPS))

@@ -15,10 +15,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import amtstudio
+from amtstudio.formats.midi import write_notes_csv
 from amtstudio.formats.reference import load_reference
 from amtstudio.teaching.scoring import match_notes
 from benchmarks.accuracy import keys_dictionary
-from benchmarks.common import SCRATCH, clips, long_piano, print_table, truth
+from benchmarks.common import SCRATCH, clips, long_piano, long_recording, print_table, truth
 
 _BASIC_PITCH = """
 import pathlib, sys, basic_pitch
@@ -63,8 +64,16 @@ def ours(minutes: int, *options: object) -> list[object]:
 def rows(basic_pitch: Path | None, every_method: bool) -> Iterator[tuple[str, ...]]:
     if basic_pitch is not None:
         yield "Basic Pitch, 5 minutes", *measured([basic_pitch, "-c", _BASIC_PITCH, long_piano(5), OUTPUT], 5, 3)
-    for minutes in (5, 30, 60):
+    for minutes in (5, 60):
         yield f"auto, {minutes} minutes", *measured(ours(minutes), minutes, 3 if minutes == 5 else 1)
+    if basic_pitch is not None:
+        song = [basic_pitch, "-c", _BASIC_PITCH, long_recording("song", 5), OUTPUT]
+        yield "Basic Pitch, 5 minutes of songs", *measured(song, 5, 3, scored=False)
+    for minutes in (5, 60):
+        song = [sys.executable, "-m", "amtstudio", "transcribe", long_recording("song", minutes), "-o", OUTPUT]
+        yield f"auto, {minutes} minutes of songs", *measured(song, minutes, 3 if minutes == 5 else 1, scored=False)
+    write_notes_csv(SCRATCH / "start.csv", [note for note in truth(clips("piano-close")[0]) if note.onset < 10])
+    yield "auto, 5 minutes, then taught 10 s", *measured(ours(5, "--teach", SCRATCH / "start.csv"), 5, 3)
     for method in amtstudio.method_names()[1:] if every_method else ():
         # Memory does not depend on the number of iterations.
         options = ["--method", method, "--set", "iterations=2"]
@@ -77,7 +86,7 @@ def main() -> None:
     parser.add_argument("--basic-pitch", type=Path)
     parser.add_argument("--every-method", action="store_true")
     arguments = parser.parse_args()
-    header = ("44.1 kHz stereo piano", "Time", "Peak memory", "Note F", "Of the last 30 s")
+    header = ("44.1 kHz stereo; piano, or songs", "Time", "Peak memory", "Note F", "Of the last 30 s")
     print_table(header, rows(arguments.basic_pitch, arguments.every_method))
 
 

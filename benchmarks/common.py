@@ -42,11 +42,15 @@ def truth(clip: Path) -> list[Note]:
 
 
 def long_piano(minutes: int) -> Path:
-    """The ten `piano-close` clips end to end, as often as needed, as 44.1 kHz stereo WAV."""
-    path = SCRATCH / f"piano-{minutes}.wav"
+    return long_recording("piano-close", minutes)
+
+
+def long_recording(group: str, minutes: int) -> Path:
+    """Half a minute of each of a group's clips, end to end and as often as needed, as 44.1 kHz stereo WAV."""
+    path = SCRATCH / f"{group}-{minutes}.wav"
     if not path.exists():
         SCRATCH.mkdir(exist_ok=True)
-        pieces = [load_audio(clip) for clip in clips("piano-close")]
+        pieces = [load_audio(clip) for clip in clips(group)]
         sounds = [np.resize(soxr.resample(piece.samples, piece.rate, LONG_RATE), 30 * LONG_RATE) for piece in pieces]
         with soundfile.SoundFile(path, "w", LONG_RATE, 2, "PCM_16") as file:
             for index in range(2 * minutes):

@@ -4,11 +4,9 @@ python -m benchmarks.sheets
 """
 
 import json
-import sys
 import tempfile
 import time
 from collections.abc import Callable
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +21,8 @@ from amtstudio.notation.derive import derive_score, find_chords
 from amtstudio.project.document import Document
 from amtstudio.rhythm.grid import Grid
 from amtstudio.rhythm.metre import Metre
-from benchmarks.common import SHARED, clips, print_table
+from benchmarks import common
+from benchmarks.common import clips, print_table
 
 
 def transcribed(clip: Path) -> Document:
@@ -43,7 +42,7 @@ def percentages(rows: list[list[float]]) -> list[str]:
 
 
 def accuracy(folder: Path) -> None:
-    judge, sheet, labels = import_module("score_sheet"), folder / "out.musicxml", folder / "out.lab"
+    judge, sheet, labels = common.judge("score_sheet"), folder / "out.musicxml", folder / "out.lab"
     rows: dict[str, list[list[float]]] = {"From the audio alone": [], "Given the true beats and metre": []}
     for clip in clips("sheets"):
         document = transcribed(clip)
@@ -82,7 +81,6 @@ def speed(minutes: int) -> tuple[object, ...]:
 
 
 if __name__ == "__main__":
-    sys.path.append(str(SHARED))
     with tempfile.TemporaryDirectory() as scratch:
         accuracy(Path(scratch))
     print_table(("Minutes", "Notes", "Pages", "Derive (CPU s)", "Lay out", "Engrave a page"), map(speed, (5, 60)))

@@ -13,11 +13,13 @@ from PySide6.QtCore import QEventLoop, QTimer
 from amtstudio.core.parameters import Parameters
 from amtstudio.gui.app import create_application
 from amtstudio.gui.window import MainWindow
+from amtstudio.gui.workspaces import ATOMS, NOTES, SCORE
 from amtstudio.methods.base import PitchedMethod
 from amtstudio.methods.registry import METHODS
 from amtstudio.methods.settings import Settings
 from amtstudio.notes.finding import NoteSettings
 from amtstudio.teaching.lesson import BUILT_IN, find_lesson
+from resources.song import write_song
 
 DOCS = Path(__file__).parent.parent / "docs"
 _TABLE = re.compile(r"^\| Setting \| Default \|.*\n(\|.*\n)*", re.MULTILINE)
@@ -56,11 +58,21 @@ def _shoot(window: MainWindow, name: str) -> None:
     window.session.document.mark_saved()
 
 
-def take_pictures() -> None:
+def take_pictures(folder: Path) -> None:
     create_application()
     window = MainWindow()
     window.showNormal()
     window.resize(1280, 720)
+    window.files.open_path(write_song(folder / "A small song.wav"), Settings())
+    _settle(window)
+    for name in (NOTES, SCORE):
+        window.workspaces.choose(name)
+        _settle(window)
+        window.playback.seek(3.0)
+        _settle(window)
+        _shoot(window, name.lower())
+
+    window.workspaces.choose(ATOMS)
     window.files.open_demo()
     _settle(window)
     window.playback.seek(6.3)
@@ -99,7 +111,7 @@ def main() -> None:
     (DOCS / "images").mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as home:
         os.environ["AMTSTUDIO_HOME"] = home
-        take_pictures()
+        take_pictures(Path(home))
 
 
 if __name__ == "__main__":

@@ -111,10 +111,9 @@ class OnlineCoder:
         atom = unit_columns(spectrum[:, None], 1 if self._power else 2)
         labels = suggest_labels(replace(self.dictionary, atoms=atom, labels=(Label(),)))
         self.dictionary, self._novel = self.dictionary.extended(atom, labels), []
-        self._locked, self._heard, self._familiar = (
-            np.pad(each, (0, 1), constant_values=value)
-            for each, value in ((self._locked, 0), (self._heard, 1), (self._familiar, 0))
-        )
+        self._locked = np.pad(self._locked, (0, 1))
+        self._heard = np.pad(self._heard, (0, 1), constant_values=1)
+        self._familiar = np.pad(self._familiar, (0, 1))
 
     def _magnitudes(self, spectrum: Floats) -> Floats:
         return np.sqrt(spectrum) if self._power else spectrum

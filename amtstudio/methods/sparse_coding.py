@@ -182,7 +182,8 @@ class SparseCoding(PitchedMethod):
         start.activations[...] = TINY
         for frames in pieces:
             start.activations[:, frames] = coder.push(spectrogram.values[:, frames])
-            steps.append(Step(*(each / (frames.stop - frames.start) for each in coder.cost), "online learning", True))
+            fit, penalty = (each / (frames.stop - frames.start) for each in coder.cost)
+            steps.append(Step(fit, penalty, "online learning", True))
             yield Snapshot(spectrogram, coder.dictionary, start.activations, Progress(tuple(steps), len(pieces)))
 
     def _free_zeros(self, model: Factorisation, iteration: int) -> str | None:

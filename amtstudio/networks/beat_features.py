@@ -225,6 +225,6 @@ def _periodicity(times: Floats, accents: Floats) -> Floats:
     bins = np.rint(period_bins(lags)).astype(int)
     accents = (accents - 0.7 * _smooth(accents, 8)) / (accents.mean() + 1e-6)
     products = accents[:, None] * accents[later] / np.sqrt(lags.clip(0.2))
-    table = np.bincount((index * PERIODS + bins).ravel(), products.ravel(), len(times) * PERIODS).reshape(-1, PERIODS)
-    table = _smooth(table, 16)[:, 1:-1]
+    sums = np.bincount((index * PERIODS + bins).ravel(), products.ravel(), len(times) * PERIODS).reshape(-1, PERIODS)
+    table = _smooth(sums.astype(float), 16)[:, 1:-1]
     return table / (table.std(axis=1, keepdims=True) * 2 + 1e-3)

@@ -28,6 +28,7 @@ _LEAST_BACKING = 0.3  # the share of the drums' time for which notes sound, if t
 _LEAST_HITS, _BUSIEST_SECONDS, _PLAIN_HIT = 1.0, 12.0, 0.7
 _SAME_NOTE = 5.0  # frames between two onsets at one pitch
 _SINGLE_LINE = 1.2  # notes at once, on average, up to which an instrument is taken to play a line
+_PLAIN_TIMBRE = 1 / 3  # an accompaniment with no timbre this likely goes on a piano, which suits anything
 _VOICE_LEAD = 1.5  # nats. The network leans to a voice for any melody, so a voice must win by this much
 
 
@@ -56,6 +57,8 @@ def _likeliest(hearing: Hearing, table: Table, among: tuple[str, ...] = TIMBRES)
         votes[TIMBRES.index("voice")] -= _VOICE_LEAD
     else:
         votes = np.sqrt(_lengths(sure)) @ np.exp(sure["timbre"].astype(np.float32))
+        if "piano" in among and table is not hearing.notes and votes.max() < _PLAIN_TIMBRE * votes.sum():
+            return "piano"
     return max(among, key=lambda name: votes[TIMBRES.index(name)])
 
 

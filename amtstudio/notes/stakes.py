@@ -33,8 +33,8 @@ def stakes(evidence: Evidence, labels: Sequence[Label], notes: Sequence[Note], f
     hanging, in_lane = np.zeros(len(labels), int), defaultdict(list)
     for note in notes:
         in_lane[note.pitch, note.track, note.drum].append(note)
-    for *place, atoms in lanes_of(labels):
-        if own := in_lane.get(tuple(place)):
+    for pitch, track, drum, atoms in lanes_of(labels):
+        if own := in_lane.get((pitch, track, drum)):
             levels = _levels(evidence, atoms, own)
             hanging[list(atoms)] = (levels >= _CARRYING * levels.max(axis=0)).sum(axis=1)
     return Stakes(hanging, _possible(evidence, finder))

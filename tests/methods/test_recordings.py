@@ -1,5 +1,6 @@
 """The accuracy targets, on the labelled recordings where they are present."""
 
+import numpy as np
 import pytest
 
 from benchmarks import accuracy, beats
@@ -54,7 +55,6 @@ def test_tracks(shared, method, options, group, least):
     assert {figure: scores[figure] for figure in least if scores[figure] < least[figure]} == {}
 
 
-@pytest.mark.parametrize("method", ["drums", "auto"])
-def test_exported_beats(shared, method):
-    figures = [beats.amlt(clip, method) for clip in clips("drums")]
-    assert sum(figures) / len(figures) >= 0.8
+def test_exported_bars(shared):
+    beat, downbeat, _ = np.mean([beats.scores(clip) for clip in clips("song")], axis=0)
+    assert (beat >= 0.97, downbeat >= 0.9) == (True, True)
