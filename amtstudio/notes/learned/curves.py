@@ -1,5 +1,7 @@
 """The pitch curves of the notes of a single line. Times here are in frames."""
 
+from functools import cache
+
 import numpy as np
 
 from amtstudio.core import curve
@@ -33,14 +35,19 @@ def measured_curves(table: Table, spectrogram: Floats, period: float) -> list[by
     curves = []
     for onset, offset, pitch in table[["onset", "offset", "pitch"]].tolist():
         frames = np.arange(round(onset), round(offset) + 1).clip(0, spectrogram.shape[1] - 1)
-        hertz = midi_to_hz(pitch + _BENDS)[:, None] * _PARTIALS
-        places = TRANSFORM.bin_at(hertz[:, hertz[-1] < TRANSFORM.frequencies[-2]])
-        # A bell around each partial, since straight lines between bins would draw every peak to a bin.
-        weights = np.exp(-np.square(places[..., None] - np.arange(TRANSFORM.bins)).clip(max=40) / 1.2).sum(axis=1)
-        strengths = weights.astype(np.float32) @ spectrogram[:, frames] * (1 - _STRAY * np.square(_BENDS))[:, None]
+        strengths = _combs(pitch) @ spectrogram[:, frames]
         bends = np.pad(_BENDS[strengths.argmax(axis=0)], 1, "edge")
         curves.append(_sampled(onset, offset, frames, np.median([bends[:-2], bends[1:-1], bends[2:]], axis=0), period))
     return curves
+
+
+@cache
+def _combs(pitch: int) -> Floats:
+    """(_BENDS, bins): a bell around each partial, since straight lines between bins would draw every peak to a bin."""
+    hertz = midi_to_hz(pitch + _BENDS)[:, None] * _PARTIALS
+    places = TRANSFORM.bin_at(hertz[:, hertz[-1] < TRANSFORM.frequencies[-2]])
+    weights = np.exp(-np.square(places[..., None] - np.arange(TRANSFORM.bins)).clip(max=40) / 1.2).sum(axis=1)
+    return (weights * (1 - _STRAY * np.square(_BENDS))[:, None]).astype(np.float32)
 
 
 def _sampled(onset: float, offset: float, frames: np.ndarray, bends: Floats, period: float) -> bytes:
