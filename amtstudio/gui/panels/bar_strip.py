@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,12 @@ _ROW_PIXELS, _NUMBER_PIXELS, _GRIP_PIXELS = 17, 34, 5
 _EARLY = 0.25  # beats by which a note may be ahead of its bar line
 _HELP = "Drag a bar line or a beat to move it. Drag between them to choose bars. Right-click to change the metre."
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+
+
+@lru_cache(maxsize=2)
+def _bars_of(grid: Grid, duration: float) -> tuple[list[float], list[Metre]]:
+    """Every edit of a note counts the bars again, and seldom under a new grid."""
+    return grid.bar_lines(0.0, duration).tolist(), [bar.metre for bar in grid.bars(0.0, duration)]
 
 
 class _Grip(NamedTuple):
@@ -67,10 +74,9 @@ class BarStrip(QWidget):
     def _count_bars(self) -> None:
         """As the score does: from the first note's bar, unless that is an upbeat."""
         document = self._session.document
-        self.lines, self._metres = [], []
-        if (grid := document.grid) is not None:
-            self.lines = grid.bar_lines(0.0, document.source.duration).tolist()
-            self._metres = [bar.metre for bar in grid.bars(0.0, document.source.duration)]
+        grid, duration = document.grid, document.source.duration
+        self.lines, self._metres = ([], []) if grid is None else _bars_of(grid, duration)
+        if grid is not None:
             beat = float(grid.beat_at(document.notes[0].onset if document.notes else grid.first_downbeat)) + _EARLY
             first = self._bar_at(float(grid.time_at(beat)))
             self.first_number = int(beat - grid.beat_at(self.lines[first]) < 1) - first
