@@ -22,6 +22,8 @@ window=$(timeout 60 xdotool search --sync --onlyvisible --name "$(basename "$rec
 for attempt in $(seq 12); do
     sleep 2
     xdotool windowfocus "$window" key ctrl+e
+    purpose=$(timeout 5 xdotool search --sync --onlyvisible --name '^Export$') || continue
+    xdotool windowfocus "$purpose" sleep 0.3 key Return
     dialog=$(timeout 5 xdotool search --sync --onlyvisible --name "Export: MIDI") || continue
     xdotool windowfocus "$dialog" sleep 0.3 key ctrl+a type "$work/window-$attempt.mid"
     xdotool key Return sleep 1
