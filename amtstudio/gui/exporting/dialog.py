@@ -53,7 +53,6 @@ class ExportDialog(QDialog):
         buttons.addButton(button("Cancel", self.reject), QDialogButtonBox.ButtonRole.RejectRole)
         for each in (self.print, self.save):
             buttons.addButton(each, QDialogButtonBox.ButtonRole.AcceptRole)
-        self.save.setDefault(True)
         purposes = column(label("What is the file for?", heading=True), *self.cards.values(), None, spacing=4)
         purposes.insertSpacing(1, 4)
         details = column(self._title, self._explanation, choices, self.problem, self.preview, spacing=8)
@@ -74,6 +73,7 @@ class ExportDialog(QDialog):
         self._choose(purpose)
         self.resize(_SIZE * self._theme.scale)
         self.open()
+        self.save.setDefault(True)  # once shown, when the button box has chosen its first button, which may be hidden
 
     def _card(self, purpose: Purpose) -> QRadioButton:
         card, kind = QRadioButton(purpose.title), label(purpose.kind, muted=True)
