@@ -29,3 +29,7 @@ def running_mean(values: Floats, reach: int) -> Floats:
     """The mean within `reach` places of each, with the end values carried on."""
     sums = np.cumsum(np.pad(values, (reach + 1, reach), "edge"), dtype=float)
     return ((sums[2 * reach + 1 :] - sums[: -2 * reach - 1]) / (2 * reach + 1)).astype(values.dtype)
+
+
+def logistic(values: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(values / 2)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from amtstudio.core.arrays import Floats, Ints
+from amtstudio.core.arrays import Floats, Ints, logistic
 from amtstudio.core.note import Note
 from amtstudio.live.dictionaries import PITCHES
 from amtstudio.live.spectra import PERIOD
-from amtstudio.networks.weights import logistic, relu, shipped_weights
+from amtstudio.networks.weights import relu, shipped_weights
 
 # The network says whether a note began within this many seconds, and whether one is sounding.
 FRESH_SECONDS = 0.125

@@ -1,6 +1,5 @@
 """The beat network on numpy: bidirectional LSTMs over events, which say where in its beat and bar each one falls."""
 
-from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from amtstudio.core.arrays import Floats
 from amtstudio.core.files import ASSETS
 from amtstudio.core.parallel import blocks, checkpoint
 from amtstudio.networks.beat_features import BAR_BEATS, PERIODS, Events, Hints, features, hint_features
+from amtstudio.networks.weights import Weights
 
 WEIGHTS = ASSETS / "beat.npz"
 LAYERS = 3
@@ -24,8 +24,6 @@ HEADS = (PHASES, PLACES, 2, PERIODS, len(RUBATO_EDGES) + 1)
 _WINDOW, _HOP = 256, 192  # events
 _WINDOWS_AT_ONCE = 16
 
-Weights = dict[str, Floats]
-
 
 class Outputs(NamedTuple):
     """Each is (events, classes) of probabilities."""
@@ -35,12 +33,6 @@ class Outputs(NamedTuple):
     compound: Floats
     period: Floats
     rubato: Floats
-
-
-@cache
-def shipped_weights() -> Weights:
-    with np.load(WEIGHTS, allow_pickle=False) as saved:
-        return {name: saved[name].astype(np.float32) for name in saved}
 
 
 class Reader:

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amtstudio.core.arrays import Floats
+from amtstudio.core.arrays import Floats, logistic
 from amtstudio.core.parallel import blocks, for_each_block
 from amtstudio.networks.features import FeatureSource
 from amtstudio.networks.layout import DRUM_DILATIONS
 from amtstudio.networks.vocabulary import KIT
-from amtstudio.networks.weights import Weights, logistic, relu
+from amtstudio.networks.weights import Weights, relu
 
 _REACH = 2 + sum(DRUM_DILATIONS)
 _CHUNK_FRAMES = 2000

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amtstudio.core.arrays import Floats
+from amtstudio.core.arrays import Floats, logistic
 from amtstudio.core.parallel import blocks, checkpoint, for_each_block
 from amtstudio.networks import layout
 from amtstudio.networks.features import GRID_SEMITONES, KEYS, Features, FeatureSource
 from amtstudio.networks.layout import PARTIALS, SLOWING, STEM_FRAMES, STEM_THIRDS, STRIDE
-from amtstudio.networks.weights import Weights, logistic, relu
+from amtstudio.networks.weights import Weights, relu
 
 _CHUNK_STEPS = 1600
 _TILE_STEPS = 16  # so that a block's temporaries stay in cache

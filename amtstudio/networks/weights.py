@@ -19,7 +19,3 @@ def shipped_weights(network: str) -> Weights:
 def relu(values: Floats) -> Floats:
     """In place."""
     return np.maximum(values, 0, out=values)
-
-
-def logistic(values: Floats) -> Floats:
-    return 0.5 + 0.5 * np.tanh(values / 2)

@@ -1,21 +1,15 @@
 """The small networks that read notes: residual convolutions along a sequence, and decoding, on numpy."""
 
-from functools import cache
-
 import numpy as np
 
 from amtstudio.core.arrays import Floats, Ints
-from amtstudio.core.files import ASSETS
+from amtstudio.networks.weights import Weights, shipped_weights
 
 DILATIONS = (1, 2, 4, 8, 16, 1)
 
-Weights = dict[str, Floats]
 
-
-@cache
 def shipped(name: str) -> Weights:
-    with np.load(ASSETS / "notation" / f"{name}.npz", allow_pickle=False) as saved:
-        return {key: saved[key].astype(np.float32) for key in saved}
+    return shipped_weights(f"notation/{name}")
 
 
 def layer(weights: Weights, name: str, values: Floats) -> Floats:

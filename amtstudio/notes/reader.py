@@ -10,9 +10,8 @@ import numpy as np
 
 from amtstudio.atoms.dictionary import READING_WEIGHTS, Reading
 from amtstudio.atoms.labels import Label
-from amtstudio.core.arrays import Bools, Floats, Ints
+from amtstudio.core.arrays import Bools, Floats, Ints, logistic
 from amtstudio.core.parallel import checkpoint
-from amtstudio.networks.weights import logistic
 from amtstudio.notes.evidence import lanes_of
 from amtstudio.notes.learned.decode import centres_of
 from amtstudio.notes.pickers.base import local_peaks, velocity_of, windows

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from amtstudio.atoms.labels import Label
-from amtstudio.core.arrays import Floats, running_maximum
+from amtstudio.core.arrays import Floats, logistic, running_maximum
 from amtstudio.notes.evidence import Evidence, Lane, lanes_of
 from amtstudio.notes.pickers.base import (
     Candidates,
@@ -15,7 +15,6 @@ from amtstudio.notes.pickers.base import (
     first_gap,
     from_decibels,
     local_peaks,
-    logistic,
     peak_shift,
     pick_by_confidence,
     velocity_of,

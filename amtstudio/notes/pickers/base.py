@@ -49,10 +49,6 @@ def confidence_threshold(sensitivity: float) -> float:
     return 0.95 - 0.009 * sensitivity
 
 
-def logistic(values: Floats) -> Floats:
-    return 0.5 + 0.5 * np.tanh(values / 2)
-
-
 def notes_of(evidence: Evidence, found: Sequence[tuple[Lane, Candidates]], at_least: float = 0.0) -> list[Note]:
     """The candidates of at least this confidence. All lanes go together, since a slider waits on this."""
     if not found:

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from amtstudio.atoms.labels import Label
-from amtstudio.core.arrays import Bools, Floats, Ints
+from amtstudio.core.arrays import Bools, Floats, Ints, logistic
 from amtstudio.notes.evidence import Evidence, lanes_of
-from amtstudio.notes.pickers.base import Candidates, Picked, from_decibels, local_peaks, logistic, notes_of, velocity_of
+from amtstudio.notes.pickers.base import Candidates, Picked, from_decibels, local_peaks, notes_of, velocity_of
 from amtstudio.notes.pickers.threshold import DECIBELS_PER_SENSITIVITY
 
 

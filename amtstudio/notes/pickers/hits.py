@@ -7,14 +7,13 @@ from functools import partial
 import numpy as np
 
 from amtstudio.atoms.labels import Label
-from amtstudio.core.arrays import Floats, Ints, running_maximum
+from amtstudio.core.arrays import Floats, Ints, logistic, running_maximum
 from amtstudio.core.note import HI_HAT, KICK, SNARE
 from amtstudio.notes.evidence import Evidence, Lane, lanes_of
 from amtstudio.notes.pickers.base import (
     Candidates,
     Picked,
     local_peaks,
-    logistic,
     peak_shift,
     pick_by_confidence,
     velocity_of,

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from amtstudio.atoms.labels import Label
-from amtstudio.core.arrays import Floats, true_runs
+from amtstudio.core.arrays import Floats, logistic, true_runs
 from amtstudio.core.pitch import midi_to_hz
 from amtstudio.notes.evidence import Evidence, Lane, lanes_of
 from amtstudio.notes.pickers.base import (
@@ -16,7 +16,6 @@ from amtstudio.notes.pickers.base import (
     Picked,
     first_gap,
     from_decibels,
-    logistic,
     pick_by_confidence,
     velocity_of,
 )

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from amtstudio.atoms.labels import Label
-from amtstudio.core.arrays import Floats, true_runs
+from amtstudio.core.arrays import Floats, logistic, true_runs
 from amtstudio.notes.evidence import Evidence, lanes_of
-from amtstudio.notes.pickers.base import Candidates, Picked, from_decibels, logistic, notes_of, velocity_of
+from amtstudio.notes.pickers.base import Candidates, Picked, from_decibels, notes_of, velocity_of
 
 DECIBELS_PER_SENSITIVITY = 0.3
 
