@@ -48,8 +48,12 @@ class KeyboardAxis(PitchAxis):
         painter.setClipRect(QRectF(0, 0, right, frame.height))
         painter.setFont(self._theme.small_font())
         painter.setPen(self.textPen())
-        centres = self._lanes.centres()
-        for drum in self._lanes.drums:
+        centres, last = self._lanes.centres(), math.inf
+        for drum in sorted(self._lanes.drums, key=centres.__getitem__):
+            # Where a whole kit has little room, a name that would overlap the one below is left out.
+            if last - frame.y(centres[drum]) < painter.fontMetrics().ascent():
+                continue
+            last = frame.y(centres[drum])
             name = painter.fontMetrics().elidedText(
                 (DRUM_NAMES | _SHORT_NAMES).get(drum, str(drum)), Qt.TextElideMode.ElideRight, int(right) - 3
             )
