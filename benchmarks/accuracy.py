@@ -1,10 +1,10 @@
-"""The methods on the labelled recordings, with defaults, by the judges that come with them.
+"""The methods on the labelled recordings, with their defaults.
 
-python -m benchmarks.accuracy [TABLE...]      notes methods piano songs stems drums tracks parts teaching
+python -m benchmarks.accuracy FOLDER [TABLE...]
 """
 
-import sys
 import tempfile
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
@@ -13,7 +13,8 @@ import numpy as np
 import soundfile
 
 import amtstudio
-from benchmarks.common import SCRATCH, SHARED, clips, judge, print_table, truth
+from benchmarks.common import SCRATCH, Recordings, chosen, clips, print_table, truth
+from benchmarks.measures import figures_of
 
 PITCHED = ("piano-close", "piano-room", "quartet", "duet", "solo", "guitar", "voice", "fugue")
 SONGS = ("song", "song-trio", "karaoke", "pop")
@@ -25,7 +26,7 @@ Options = Callable[[Path], dict[str, object]]
 @cache
 def keys_dictionary() -> Path:
     SCRATCH.mkdir(exist_ok=True)
-    amtstudio.learn(SHARED / "data" / "keys", SCRATCH / "keys.amtdict")
+    amtstudio.learn(Recordings.folder / "keys", SCRATCH / "keys.amtdict")
     return SCRATCH / "keys.amtdict"
 
 
@@ -51,20 +52,22 @@ def transcriptions(method: str, options: Options, group: str) -> dict[Path, amts
 
 
 @cache
-def scores(method: str, options: Options, group: str, by: str = "score") -> dict[str, float]:
+def scores(method: str, options: Options, group: str) -> dict[str, float]:
+    """The mean of each figure over the clips that have it."""
+    figures = defaultdict(list)
     with tempfile.TemporaryDirectory() as folder:
         for clip, result in transcriptions(method, options, group).items():
-            result.save(Path(folder, f"{clip.stem}.mid"), bends=by == "score_tracks")
-        return judge(by).score_group(SHARED / "data" / group, Path(folder))
+            result.save(midi := Path(folder, "out.mid"), bends=group in SONGS)
+            for name, value in figures_of(clip, midi).items():
+                figures[name].append(value)
+    return {name: round(float(np.mean(values)), 1) for name, values in figures.items()}
 
 
-def table(
-    title: str, groups: Sequence[str], figures: Sequence[str], rows: dict[str, Options], by: str = "score"
-) -> None:
+def table(title: str, groups: Sequence[str], figures: Sequence[str], rows: dict[str, Options]) -> None:
     """A row's name starts with its method."""
 
     def row(name: str) -> list[str]:
-        results = (scores(name.split(",")[0], rows[name], group, by) for group in groups)
+        results = (scores(name.split(",")[0], rows[name], group) for group in groups)
         return [name, *(" / ".join(str(result.get(figure, "-")) for figure in figures) for result in results)]
 
     print_table([title, *groups], map(row, rows))
@@ -88,7 +91,7 @@ def piano() -> None:
 
 def songs() -> None:
     figures = ("melody_frame", "contour", "bass_frame", "drums", "kit")
-    table(" / ".join(figures), SONGS, figures, {"auto": plain}, "score_tracks")
+    table(" / ".join(figures), SONGS, figures, {"auto": plain})
 
 
 def stems() -> None:
@@ -97,7 +100,7 @@ def stems() -> None:
             with tempfile.TemporaryDirectory() as out:
                 written = {path.stem: path for path in result.save_stems(out)}
                 found = soundfile.read(written.get(track, clip))[0]  # with no such track, the mix
-            true = soundfile.read(SHARED / "data" / folder / clip.name)[0][: len(found)]
+            true = soundfile.read(Recordings.folder / folder / clip.name)[0][: len(found)]
             found = found[: len(true)]
             target = true * (found @ true) / (true @ true)
             yield 10 * np.log10(np.sum(target**2) / np.sum((found - target) ** 2))
@@ -121,7 +124,7 @@ def tracks() -> None:
 def parts() -> None:
     rows = {"eigeninstruments, named": named, "eigeninstruments, blind": blind}
     table("Part accuracy", ("duet", "quartet", "crossing"), ("part_acc",), rows)
-    table("On their own track", ("duet", "quartet", "crossing"), ("own_track",), rows, "score_tracks")
+    table("On their own track", ("duet", "quartet", "crossing"), ("own_track",), rows)
 
 
 def teaching() -> None:
@@ -146,5 +149,5 @@ def teaching() -> None:
 TABLES = {each.__name__: each for each in (notes, methods, piano, songs, stems, drums, tracks, parts, teaching)}
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or TABLES:
+    for name in chosen(__doc__, TABLES):
         TABLES[name]()

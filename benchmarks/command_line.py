@@ -1,12 +1,11 @@
 """Time and peak memory of whole `amtstudio transcribe` processes, beside Basic Pitch. Linux only.
 
-    python -m benchmarks.command_line [--basic-pitch PYTHON] [--every-method]
+    python -m benchmarks.command_line FOLDER [--basic-pitch PYTHON] [--every-method]
 
 PYTHON is an environment with `basic-pitch` (installed with --no-deps), onnxruntime, librosa, resampy, mir_eval
 and pretty_midi.
 """
 
-import argparse
 import os
 import subprocess
 import sys
@@ -19,7 +18,17 @@ from amtstudio.formats.midi import write_notes_csv
 from amtstudio.formats.reference import load_reference
 from amtstudio.teaching.scoring import match_notes
 from benchmarks.accuracy import keys_dictionary
-from benchmarks.common import SCRATCH, clips, long_piano, long_recording, print_table, truth
+from benchmarks.common import (
+    SCRATCH,
+    clips,
+    command_line,
+    compile_as_installed,
+    long_piano,
+    long_recording,
+    parsed,
+    print_table,
+    truth,
+)
 
 _BASIC_PITCH = """
 import pathlib, sys, basic_pitch
@@ -82,10 +91,11 @@ def rows(basic_pitch: Path | None, every_method: bool) -> Iterator[tuple[str, ..
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = command_line(__doc__)
     parser.add_argument("--basic-pitch", type=Path)
     parser.add_argument("--every-method", action="store_true")
-    arguments = parser.parse_args()
+    arguments = parsed(parser)
+    compile_as_installed()
     header = ("44.1 kHz stereo; piano, or songs", "Time", "Peak memory", "Note F", "Of the last 30 s")
     print_table(header, rows(arguments.basic_pitch, arguments.every_method))
 

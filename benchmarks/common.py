@@ -1,40 +1,54 @@
-"""The labelled recordings and their judge, and long test files made from them."""
+"""The labelled recordings, and long test files made from them. docs/accuracy.md says how they are laid out."""
 
-import importlib
-import os
+import compileall
 import sys
 import tempfile
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Iterable, Sequence
-from functools import cache
 from pathlib import Path
-from types import ModuleType
 
 import numpy as np
 import soundfile
 import soxr
 
+import amtstudio
 from amtstudio.audio.decode import load_audio
 from amtstudio.core.note import Note
 from amtstudio.formats.reference import load_reference
 
-SHARED = Path(os.environ.get("AMTSTUDIO_SHARED", Path(__file__).parents[2] / "shared"))
 SCRATCH = Path(tempfile.gettempdir()) / "amtstudio-benchmarks"
 LONG_RATE = 44100
 
 
-@cache
-def judge(name: str = "score") -> ModuleType:
-    """One of the scripts that come with the recordings."""
-    if not (SHARED / f"{name}.py").exists():
-        sys.exit(f"The labelled recordings and {name}.py are not in {SHARED}; set AMTSTUDIO_SHARED.")
-    if str(SHARED) not in sys.path:
-        sys.path.append(str(SHARED))  # they import each other
-    return importlib.import_module(name)
+class Recordings:
+    folder = Path()
+
+
+def command_line(description: str | None) -> ArgumentParser:
+    parser = ArgumentParser(description=description, formatter_class=RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path, help="holds a folder of recordings for each group")
+    return parser
+
+
+def parsed(parser: ArgumentParser) -> Namespace:
+    arguments = parser.parse_args()
+    Recordings.folder = arguments.folder
+    return arguments
+
+
+def chosen(description: str | None, names: Iterable[str]) -> list[str]:
+    """Read a command line of the folder and some of these names. None means all."""
+    parser, names = command_line(description), list(names)
+    parser.add_argument("names", nargs="*", help=", ".join(names))
+    asked = parsed(parser).names
+    if unknown := set(asked) - set(names):
+        parser.error(f"{unknown.pop()} is none of {', '.join(names)}")
+    return asked or names
 
 
 def clips(group: str) -> list[Path]:
-    judge()
-    return sorted((SHARED / "data" / group).glob("*.flac"))
+    folder = Recordings.folder / group
+    return sorted(folder.glob("*.flac")) or sys.exit(f"There are no FLAC files in {folder}.")
 
 
 def truth(clip: Path) -> list[Note]:
@@ -56,6 +70,11 @@ def long_recording(group: str, minutes: int) -> Path:
             for index in range(2 * minutes):
                 file.write(0.9 * sounds[index % len(sounds)][:, None] * np.array([1, 0.8], np.float32))
     return path
+
+
+def compile_as_installed() -> None:
+    """pip compiles what it installs, the peers included. A checkout may be compiled again at every start."""
+    compileall.compile_dir(Path(amtstudio.__file__).parent, quiet=1)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,6 +1,6 @@
 """Live: how many notes appear within 150 ms of being played, and how long they take.
 
-    python -m benchmarks.live [SECONDS OF EACH CLIP]
+    python -m benchmarks.live FOLDER [--seconds SECONDS]
 
 The first and the last clip of each group are used.
 Each is fed in the microphone's blocks, at 48 kHz. A note's wait is the stream's time from its labelled onset to
@@ -8,7 +8,6 @@ the end of the block that shows it, plus the CPU time of that block, plus one ti
 the sound card's and the screen's own delays, are not in it.
 """
 
-import sys
 import time
 
 import numpy as np
@@ -19,7 +18,7 @@ from amtstudio.audio.microphone import BLOCK
 from amtstudio.core.note import Note
 from amtstudio.live.dictionaries import DICTIONARIES
 from amtstudio.live.listener import TICK_SECONDS, Analysis
-from benchmarks.common import clips, print_table, truth
+from benchmarks.common import clips, command_line, parsed, print_table, truth
 
 RATE, IN_TIME = 48000, 0.15
 _EARLIEST, _LATEST = -0.05, 0.3  # seconds from its onset within which a note counts as found at all
@@ -65,6 +64,8 @@ def measure(group: str, dictionary: str, seconds: float) -> list[object]:
 
 
 if __name__ == "__main__":
-    length = float(sys.argv[1]) if len(sys.argv) > 1 else 10.0
+    parser = command_line(__doc__)
+    parser.add_argument("--seconds", type=float, default=10.0, help="of each clip")
+    length = parsed(parser).seconds
     header = "Dictionary, Group, Notes, Found %, Within 150 ms %, Right %, Median ms, 90th centile ms, CPU %"
     print_table(header.split(", "), (measure(group, name, length) for name in DICTIONARIES for group in _GROUPS))

@@ -1,6 +1,6 @@
 """The update loop against scikit-learn's, and against its own bare matrix products.
 
-python -m benchmarks.loop      (needs scikit-learn)
+python -m benchmarks.loop FOLDER      (needs scikit-learn)
 """
 
 import time
@@ -18,7 +18,7 @@ from amtstudio.factorise.loop import MultiplicativeAtoms, Phase, iterate
 from amtstudio.factorise.model import Factorisation, block_width
 from amtstudio.spectra.spectrogram import compute_spectrogram
 from amtstudio.spectra.transform import Transform
-from benchmarks.common import long_piano, print_table
+from benchmarks.common import command_line, long_piano, parsed, print_table
 
 RANK, ITERATIONS = 88, 30
 
@@ -71,4 +71,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    parsed(command_line(__doc__))
     main()

@@ -1,9 +1,8 @@
 """Our figures beside the papers', under the papers' own protocols. No network has a part in any.
 
-python -m benchmarks.papers [group-sparse] [sparse-coding] [harmonic] [prior-subspace] [drums]
+python -m benchmarks.papers FOLDER [METHOD...]
 """
 
-import sys
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
@@ -20,7 +19,7 @@ from amtstudio.methods.settings import Settings
 from amtstudio.notes.evidence import Evidence, lanes_of
 from amtstudio.teaching.scoring import match_notes, summary
 from benchmarks.accuracy import keys_dictionary
-from benchmarks.common import clips, print_table, truth
+from benchmarks.common import chosen, clips, print_table, truth
 
 _DEPTHS = np.arange(15, 41)
 _SHORT_AFRESH = {"learning": "afresh", "fresh_updates": 15, "iterations": 15, "eta": 0.4}
@@ -142,11 +141,11 @@ def drums() -> Rows:
 
 
 def main() -> None:
-    for table in (group_sparse, sparse_coding, harmonic, prior_subspace, drums):
-        if not sys.argv[1:] or table.__name__.replace("_", "-") in sys.argv[1:]:
-            rows = table()
-            print_table(next(rows), rows)
-            runs.cache_clear()
+    tables = {t.__name__.replace("_", "-"): t for t in (group_sparse, sparse_coding, harmonic, prior_subspace, drums)}
+    for name in chosen(__doc__, tables):
+        rows = tables[name]()
+        print_table(next(rows), rows)
+        runs.cache_clear()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Scores and chord labels against the printed ones, and the time that a long score takes.
 
-python -m benchmarks.sheets
+python -m benchmarks.sheets FOLDER
 """
 
 import json
@@ -21,8 +21,8 @@ from amtstudio.notation.derive import derive_score, find_chords
 from amtstudio.project.document import Document
 from amtstudio.rhythm.grid import Grid
 from amtstudio.rhythm.metre import Metre
-from benchmarks import common
-from benchmarks.common import clips, print_table
+from benchmarks.common import clips, command_line, parsed, print_table
+from benchmarks.page_measures import chord_share, sheet_figures
 
 
 def transcribed(clip: Path) -> Document:
@@ -42,19 +42,20 @@ def percentages(rows: list[list[float]]) -> list[str]:
 
 
 def accuracy(folder: Path) -> None:
-    judge, sheet, labels = common.judge("score_sheet"), folder / "out.musicxml", folder / "out.lab"
+    sheet, labels = folder / "out.musicxml", folder / "out.lab"
     rows: dict[str, list[list[float]]] = {"From the audio alone": [], "Given the true beats and metre": []}
     for clip in clips("sheets"):
         document = transcribed(clip)
         for scores, grid in zip(rows.values(), (document.ensure_grid(), true_grid(clip)), strict=True):
             write_musicxml(sheet, derive_score(document.notes, grid, document.tracks))
-            scores.append(list(judge.score_sheet(clip.with_suffix(".json"), sheet).values()))
-    print_table(("`sheets`", *judge.SHEET_SCORES), ((name, *percentages(scores)) for name, scores in rows.items()))
+            figures = sheet_figures(clip.with_suffix(".json"), sheet)
+            scores.append(list(figures.values()))
+    print_table(("`sheets`", *figures), ((name, *percentages(scores)) for name, scores in rows.items()))
     chords = []
     for clip in clips("chords"):
         document = transcribed(clip)
         write_chord_labels(labels, find_chords(document.notes, document.ensure_grid()), document.source.duration)
-        chords.append(list(judge.score_chords(clip.with_suffix(".chords"), labels).values()))
+        chords.append([chord_share(clip.with_suffix(".chords"), labels)])
     print_table(("`chords`", "chords"), [("From the audio alone", *percentages(chords))])
 
 
@@ -81,6 +82,7 @@ def speed(minutes: int) -> tuple[object, ...]:
 
 
 if __name__ == "__main__":
+    parsed(command_line(__doc__))
     with tempfile.TemporaryDirectory() as scratch:
         accuracy(Path(scratch))
     print_table(("Minutes", "Notes", "Pages", "Derive (CPU s)", "Lay out", "Engrave a page"), map(speed, (5, 60)))

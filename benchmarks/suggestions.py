@@ -1,6 +1,6 @@
 """How often a suggested label is right, on the atoms that matter and whose true pitch is known.
 
-python -m benchmarks.suggestions
+python -m benchmarks.suggestions FOLDER
 """
 
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from amtstudio.atoms.suggest import suggest_labels
 from amtstudio.core.arrays import Bools
 from amtstudio.notes.stakes import stakes
 from benchmarks.accuracy import keys_dictionary
-from benchmarks.common import print_table, truth
+from benchmarks.common import command_line, parsed, print_table, truth
 from benchmarks.papers import Run, runs
 
 _SURE = 0.8
@@ -64,4 +64,5 @@ def row(name: str, pairs: Pairs) -> tuple[object, ...]:
 
 
 if __name__ == "__main__":
+    parsed(command_line(__doc__))
     print_table(("Atoms", "Count", "Right", f"Right, of those {_SURE:.0%} sure"), (row(*case) for case in cases()))

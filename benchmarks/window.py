@@ -1,6 +1,6 @@
 """How quickly the real window answers, and how much memory it takes. Linux only; it needs a display.
 
-xvfb-run -s "-screen 0 1280x720x24" python -m benchmarks.window
+xvfb-run -s "-screen 0 1280x720x24" python -m benchmarks.window FOLDER [PART...]
 """
 
 import gc
@@ -22,7 +22,7 @@ from amtstudio.atoms.labels import Label
 from amtstudio.gui.app import Housekeeper, create_application
 from amtstudio.gui.window import MainWindow
 from amtstudio.methods.settings import Settings
-from benchmarks.common import clips, long_piano, print_table
+from benchmarks.common import chosen, clips, compile_as_installed, long_piano, print_table
 
 Row = tuple[str, str]
 
@@ -150,7 +150,11 @@ def an_hour(window: MainWindow) -> Iterator[Row]:
     yield "An hour: peak memory, over two runs", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.2f} GiB"
 
 
-def rows() -> Iterator[Row]:
+PARTS = {part.__name__: part for part in (five_minutes, twenty_files, an_hour)}
+
+
+def rows(parts: list[str]) -> Iterator[Row]:
+    compile_as_installed()
     yield "Launch to a drawn window", f"{min(launch_seconds() for _ in range(3)):.2f} s"
     long_piano(5), long_piano(60)
     application = create_application()
@@ -158,13 +162,13 @@ def rows() -> Iterator[Row]:
     window.showMaximized()
     window.resize(application.primaryScreen().availableSize())
     Housekeeper(window)
-    for part in (five_minutes, twenty_files, an_hour):
-        if not sys.argv[1:] or part.__name__ in sys.argv[1:]:
-            yield from part(window)
+    wait_until(lambda: True)
+    for name in parts:
+        yield from PARTS[name](window)
     window.shut_down()
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home:
         os.environ["AMTSTUDIO_HOME"] = home
-        print_table(("The window", "Measured"), rows())
+        print_table(("The window", "Measured"), rows(chosen(__doc__, PARTS)))

@@ -5,7 +5,12 @@ import pytest
 
 from benchmarks import accuracy, beats
 from benchmarks.accuracy import plain as defaults
-from benchmarks.common import clips
+from benchmarks.common import Recordings, clips
+
+
+@pytest.fixture(autouse=True)
+def recordings(shared, monkeypatch):
+    monkeypatch.setattr(Recordings, "folder", shared / "data")
 
 
 @pytest.mark.parametrize(
@@ -36,7 +41,7 @@ from benchmarks.common import clips
     ],
     ids=lambda value: getattr(value, "__name__", value if isinstance(value, str) else ""),
 )
-def test_accuracy(shared, method, options, group, least):
+def test_accuracy(method, options, group, least):
     scores = accuracy.scores(method, options, group)
     assert {figure: scores[figure] for figure in least if scores[figure] < least[figure]} == {}
 
@@ -50,11 +55,11 @@ def test_accuracy(shared, method, options, group, least):
     ],
     ids=["song", "pop", "crossing"],
 )
-def test_tracks(shared, method, options, group, least):
-    scores = accuracy.scores(method, options, group, "score_tracks")
+def test_tracks(method, options, group, least):
+    scores = accuracy.scores(method, options, group)
     assert {figure: scores[figure] for figure in least if scores[figure] < least[figure]} == {}
 
 
-def test_exported_bars(shared):
+def test_exported_bars():
     beat, downbeat, _ = np.mean([beats.scores(clip) for clip in clips("song")], axis=0)
     assert (beat >= 0.97, downbeat >= 0.9) == (True, True)
