@@ -39,23 +39,15 @@ def joined(examples: list[tuple[np.ndarray, ...]]) -> tuple[list[int], list[torc
 
 
 def fit(
-    name: str,
-    model: nn.Module,
-    losses: Callable[[bool], dict[str, torch.Tensor]],
-    steps: int,
-    rate: float,
-    until: int | None = None,
+    name: str, model: nn.Module, losses: Callable[[bool], dict[str, torch.Tensor]], steps: int, rate: float
 ) -> None:
-    """`losses(held_out)` draws a batch. The weights go to the assets as `name`, at each report.
-
-    `until` stops the schedule early, at a report.
-    """
+    """`losses(held_out)` draws a batch. The weights go to the assets as `name`, at each report."""
     torch.set_flush_denormal(True)
     optimiser = torch.optim.AdamW(model.parameters(), rate, betas=(0.9, 0.98), weight_decay=0.02, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, rate, total_steps=steps, pct_start=0.05, anneal_strategy="linear", cycle_momentum=False
     )
-    for step in range(1, (until or steps) + 1):
+    for step in range(1, steps + 1):
         optimiser.zero_grad()
         sum(losses(False).values()).backward()
         nn.utils.clip_grad_norm_(model.parameters(), 1.0)

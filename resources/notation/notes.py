@@ -20,7 +20,7 @@ from resources.notation.player import Performance, Random, perform
 
 SHARES = {"piano": 0.38, "song": 0.17, "tune": 0.15, "quartet": 0.1, "trio": 0.12, "duo": 0.08}
 PASSAGE, BATCH = 160, 10  # notes, and passages
-STEPS, READING_STOPS_AT = 4000, 2000
+STEPS = 4000
 
 
 @cache
@@ -113,8 +113,7 @@ def main(name: str) -> None:
         model = Timing(timing_example(sample)[0].shape[-1])
     else:
         model = Reading(*(column.shape[-1] for column in reading_example(sample)[:2]))
-    until = None if timing else READING_STOPS_AT
-    fit(name, model, lambda held_out: model.losses(performances(random, held_out, timing)), STEPS, 4e-3, until)
+    fit(name, model, lambda held_out: model.losses(performances(random, held_out, timing)), STEPS, 4e-3)
 
 
 if __name__ == "__main__":

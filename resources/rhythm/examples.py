@@ -32,17 +32,20 @@ from resources.rhythm.performance import Performance, Style, perform
 
 Random = np.random.Generator
 SHARES = {
-    "Lieder": 0.39,
-    "StringQuartets": 0.22,
+    "Lieder": 0.35,
+    "StringQuartets": 0.2,
     "pop": 0.03,
     "band": 0.13,
     "tune": 0.13,
     "figuration": 0.06,
-    "pulses": 0.04,
+    "pulses": 0.03,
+    "chorale": 0.03,
+    "air": 0.04,
 }
 _BAR_BEATS = np.repeat(BAR_BEATS, BAR_BEATS)
 _STARTS_BAR = np.isin(np.arange(len(_BAR_BEATS)), list(FIRST_PLACES.values()))
-_OPENINGS = {"tune": 0.7, "pulses": 1.0, "StringQuartets": 0.1}  # the shares that start where the piece does
+# The shares that start where the piece does.
+_OPENINGS = {"tune": 0.7, "pulses": 1.0, "chorale": 0.8, "air": 0.8, "StringQuartets": 0.1}
 _LONGEST_TUNE = 128  # events
 _FASTEST_EVENTS, _SLOWEST_EVENTS = 13.0, 0.8  # a second
 
@@ -191,6 +194,13 @@ def _arranged(random: Random, kind: str, events: int, opening: bool, held_out: b
         return piece, Style(random.uniform(0, 0.6), random.exponential(0.02), random.random() < 0.25)
     if kind == "pulses":
         return studies.pulses(random, events), Style(pick(random, (0, 0, 0.15)), random.exponential(0.02))
+    if kind == "chorale":
+        return studies.chorale(random, events), Style(pick(random, (0, 0, 0.3)), random.exponential(0.03))
+    if kind == "air":  # a song's tune alone, in strict time
+        piece = _alone(_any(random, "Lieder", held_out))
+        piece = _passage(random, piece, events, opening) if len(piece.notes) >= events else piece
+        piece.beats["seconds"] *= np.exp(random.normal(-0.1, 0.15))
+        return piece, Style(0, random.exponential(0.01))
     if kind == "tune":
         piece = _passage(random, exercises.tune(random, events // 3 + 4), events, opening)
         rubato = 0 if random.random() < 0.55 else random.uniform(0.1, 0.8)
@@ -239,7 +249,7 @@ def example(random: Random, kind: str, length: int, held_out: bool = False) -> E
 def drawn(random: Random, length: int) -> Example:
     """Of any kind. Each is used once: the network learns by heart the metre of any that it sees again soon."""
     kind = str(random.choice(list(SHARES), p=list(SHARES.values())))
-    kind = "Lieder" if kind in ("tune", "pulses") and length > _LONGEST_TUNE else kind
+    kind = "Lieder" if kind in ("tune", "pulses", "chorale", "air") and length > _LONGEST_TUNE else kind
     return hinted(random, example(random, kind, length))
 
 

@@ -26,6 +26,7 @@ _CELLS = {
     2: [(1,)] * 9 + [(0.5, 0.5)] * 3 + [(0.75, 0.25)] + [(2,)] * 3 + [(1.5, 0.5)] * 2,
     3: [(2 / 3, 1 / 3)] * 6 + [(1 / 3,) * 3] * 5 + [(1,)] * 3 + [(1 / 2, 1 / 6, 1 / 3), (5 / 3, 1 / 3)],
 }
+_MOVES = (-2, -1, -1, -1, 0, 0, 1, 1, 1, 2, 3, -3)  # degrees from one note of a tune to the next
 
 
 def pick(random: Random, options: Sequence[T]) -> T:
@@ -60,6 +61,7 @@ def tune(random: Random, bars: int) -> Piece:
     phrase, roots, degree = pick(random, (2, 4, 4, 4, 8)), _progression(random, bars), pick(random, (0, 2, 4))
     plan = [pick(random, rhythms) for _ in range(pick(random, (2, 4, 4, 8, bars)))]
     on_chord, cadences = random.uniform(0.3, 1), random.random() < 0.85
+    motifs, shapes = pick(random, (0, 0.5, 0.8, 0.95)), {}
 
     def pitch(degree: int) -> int:
         return int(tonic + 12 * (degree // 7) + scale[degree % 7])
@@ -72,9 +74,14 @@ def tune(random: Random, bars: int) -> Piece:
             lengths = (
                 upbeat if bar < 0 else [*([1, held - 1] if held > 2 and random.random() < 0.3 else [held]), *upbeat]
             )
-        for length in lengths:
-            degree = min(max(degree + pick(random, (-2, -1, -1, -1, 0, 1, 1, 1, 2, 3, -3)), -3), 9)
-            if abs(now - round(now)) < 0.01 and random.random() < on_chord * (1 if round(now) % count == 0 else 0.6):
+        # A rhythm that comes again often brings its shape with it, from another note.
+        shape = [pick(random, _MOVES) for _ in lengths]
+        recalled = random.random() < motifs
+        shape = shapes.setdefault(tuple(lengths), shape) if recalled else shape
+        for length, move in zip(lengths, shape, strict=True):
+            degree = min(max(degree + move, -3), 9)
+            pull = 1 if round(now) % count == 0 else 0.6 * (not recalled)
+            if abs(now - round(now)) < 0.01 and random.random() < on_chord * pull:
                 degree = min(
                     (d for d in range(-3, 10) if (d - roots[bar]) % 7 in (0, 2, 4)), key=lambda d: abs(d - degree)
                 )
@@ -82,7 +89,9 @@ def tune(random: Random, bars: int) -> Piece:
             now += length
     rows = [(onset, length, pitch(degree), 85, MELODY) for onset, length, degree in melody]
     first = count * bool(upbeat)
-    if random.random() < 0.25:
+    if random.random() < 0.3:
+        backing = []
+    elif random.random() < 0.35:
         backing = _hymn(random, melody, roots, first, count)
     else:
         pattern = _pattern(random, count, division)

@@ -49,6 +49,38 @@ def figuration(random: Random, events: int) -> Piece:
     return Piece(written(rows), even_beats(bars * count, count, division, seconds))
 
 
+def chorale(random: Random, events: int) -> Piece:
+    """A chord on every beat. Only the cadences, which fall on strong beats, show where the bars are."""
+    count, upbeat, passing = pick(random, (4, 4, 4, 3)), random.random() < 0.6, pick(random, (0, 0.1, 0.3))
+    pitches, voices, rows, root = _pitches(random), [-10, -3, 0, 4], [], 0
+    beat = count - 1 if upbeat else 0
+    while beat < 1.4 * events + 8:
+        following = beat + count * pick(random, (2, 2, 2, 3, 4) if count == 4 else (3, 4, 4))
+        # The last chord starts on the first or the third beat of its bar, and lasts until the next phrase.
+        close = following - (pick(random, (1, 3) if upbeat else (2, 4)) if count == 4 else 3 - upbeat)
+        goal = pick(random, (0, 0, 0, 4, 4, 2, 5))
+        for now in range(beat, close + 1):
+            if close - now < 3:
+                root = (goal + (0, 4, pick(random, (1, 3, 0)))[close - now]) % 7
+            elif now == beat:
+                root = pick(random, (0, 0, root))
+            elif now % count == 0 or random.random() < 0.8:  # the harmony changes across a bar line
+                root = (root + pick(random, (3, 3, 4, 5, 1))) % 7
+            inverted = close - now > 1 and random.random() < (0.45 if now % 2 else 0.2)
+            for voice, centre in enumerate((-10, -3, 1, 5)):
+                tones = (0, 2, 4) if voice else (2 * inverted,)
+                options = [each for each in range(centre - 4, centre + 5) if (each - root) % 7 in tones]
+                was = voices[voice]
+                voices[voice] = min(options, key=lambda each, was=was: abs(each - was) + 2.5 * random.random())
+                split = now < close and random.random() < passing
+                length = following - close if now == close else 0.5 if split else 1
+                rows.append((now, length, pitches[voices[voice]], 75, PLAIN))
+                if split:
+                    rows.append((now + 0.5, 0.5, pitches[voices[voice] + pick(random, (-1, -1, 1))], 75, PLAIN))
+        beat = following
+    return Piece(written(rows), even_beats(beat + 1, count, 2, 60 / random.uniform(56, 115)))
+
+
 def pulses(random: Random, events: int) -> Piece:
     """Aimless notes on the beats. If nothing marks the bars, they are in four from the first note."""
     louder, bass, longer = (random.random() < 0.25 for _ in range(3))

@@ -19,7 +19,7 @@ from resources.rhythm.examples import SHARES, Example, drawn, example, hinted
 from resources.samples import WORK
 
 SEED = 14
-STEPS = 2800
+STEPS = 3600
 WIDTH, HIDDEN, SUMMARY = 160, 128, 48
 _EVENTS_A_STEP = 3072
 _LENGTHS = (32, 48, 64, 64, 96, 96, 128, 128, 128, 192, 256)
