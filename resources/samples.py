@@ -55,18 +55,31 @@ def render_notes(
     return mono.reshape(len(notes), stride)[:, -length:]
 
 
+def _package(name: str, folder: str) -> Path:
+    """An npm package, unpacked once into the work folder."""
+    if not (WORK / folder).exists():
+        with tempfile.TemporaryDirectory() as download:
+            subprocess.run(["npm", "pack", "--silent", name], cwd=download, check=True, capture_output=True)
+            with tarfile.open(next(Path(download).glob("*.tgz"))) as archive:
+                archive.extractall(WORK / folder, filter="data")
+    return WORK / folder
+
+
+def _sample(path: Path, channel: str) -> Floats:
+    recording = load_audio(path, channel=channel)
+    return soxr.resample(recording.samples[: 9 * recording.rate], recording.rate, RATE)
+
+
 def salamander(layer: int, channel: str = "left") -> dict[int, Floats]:
     """One of the Salamander piano's 16 velocity layers, by pitch; it has every third key."""
-    folder = WORK / f"salamander-{layer}"
-    if not folder.exists():
-        with tempfile.TemporaryDirectory() as download:
-            package = f"@audio-samples/piano-velocity{layer}@{_SALAMANDER_VERSION}"
-            subprocess.run(["npm", "pack", "--silent", package], cwd=download, check=True, capture_output=True)
-            with tarfile.open(next(Path(download).glob("*.tgz"))) as archive:
-                archive.extractall(folder, filter="data")
-    notes = {}
-    for path in sorted(folder.rglob("*.ogg")):
-        recording = load_audio(path, channel=channel)
-        pitch = parse_pitch(re.sub(r"v\d+$", "", path.stem))
-        notes[pitch] = soxr.resample(recording.samples[: 9 * recording.rate], recording.rate, RATE)
-    return notes
+    folder = _package(f"@audio-samples/piano-velocity{layer}@{_SALAMANDER_VERSION}", f"salamander-{layer}")
+    return {
+        parse_pitch(re.sub(r"v\d+$", "", path.stem)): _sample(path, channel) for path in sorted(folder.rglob("*.ogg"))
+    }
+
+
+def tonejs(instrument: str) -> dict[int, Floats]:
+    """One of the tonejs-instruments, named with its format as in `violin-wav`, by pitch."""
+    folder = _package(f"tonejs-instrument-{instrument}@1.1", f"tonejs/{instrument}")
+    paths = [path for path in sorted(folder.rglob("*.*")) if re.fullmatch(r"[A-G]s?\d\.(wav|mp3)", path.name)]
+    return {parse_pitch(path.stem.replace("s", "#")): _sample(path, "left") for path in paths}

@@ -33,3 +33,8 @@ def running_mean(values: Floats, reach: int) -> Floats:
 
 def logistic(values: Floats) -> Floats:
     return 0.5 + 0.5 * np.tanh(values / 2)
+
+
+def raise_to(values: Floats, floor: float) -> Floats:
+    """`np.maximum` in place, which is three times slower than this when one side is a scalar."""
+    return values.clip(floor, np.inf, out=values)

@@ -37,6 +37,10 @@ _WARM_UP = 3
 _MOST_OWN_ATOMS = 300  # as good as always: a piano has 176, and a song about 250
 
 
+def generic_dictionary(transform: Transform) -> Dictionary:
+    return narrowband_dictionary(transform, bands=_BANDS, span=_SPAN)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Auto(PitchedMethod):
     name = "auto"
@@ -102,7 +106,7 @@ class Auto(PitchedMethod):
         return with_quick_look(spectrogram, recording) if self.listens() else spectrogram
 
     def start(self, spectrogram: Spectrogram) -> Start:
-        dictionary = self._saved or narrowband_dictionary(spectrogram.transform, bands=_BANDS, span=_SPAN)
+        dictionary = self._saved or generic_dictionary(spectrogram.transform)
         return start_from_saved(dictionary, spectrogram, self.noise_atoms)
 
     def full_start(self, spectrogram: Spectrogram) -> Start:

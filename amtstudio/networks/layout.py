@@ -13,9 +13,10 @@ EARLY, SLOW, LATE = (1, 2), (1, 2, 4, 8), (1, 2)
 SLOWING = 4
 
 # The outputs of each key. A melody and a bass have one note at a time, so theirs compete across the keys.
-ONSET, SOUNDING, OFFSET, LOUDNESS, MELODY, MELODY_ONSET, BASS = range(7)
-CONTOUR = slice(7, 10)  # the melody's pitch of the moment, in thirds of a semitone
-TIMBRE = slice(10, 10 + len(TIMBRES))
+# SUNG is the melody if a voice has it, and so is silent for an instrument that answers the singer.
+ONSET, SOUNDING, OFFSET, LOUDNESS, MELODY, MELODY_ONSET, BASS, SUNG = range(8)
+CONTOUR = slice(8, 11)  # the melody's pitch of the moment, in thirds of a semitone
+TIMBRE = slice(11, 11 + len(TIMBRES))
 OUTPUTS = TIMBRE.stop
 
 # The drum network: two layers across the bands, each of which halves them, then blocks along time.

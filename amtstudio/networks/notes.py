@@ -2,13 +2,14 @@
 
 Every key shares the weights. Each block looks along time for its own key, and across the keyboard through a table of
 intervals, which is how a note learns that it is only another's overtone. The middle blocks run at a quarter of the
-pace and see two seconds each way. States are (channels, steps, KEYS), and no layer pads, so each shortens them.
+pace and see two seconds each way. States are (steps, channels, KEYS). No layer pads, so each shortens them.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from amtstudio.core.arrays import Floats, logistic
 from amtstudio.core.parallel import blocks, checkpoint, for_each_block
@@ -17,8 +18,9 @@ from amtstudio.networks.features import GRID_SEMITONES, KEYS, Features, FeatureS
 from amtstudio.networks.layout import PARTIALS, SLOWING, STEM_FRAMES, STEM_THIRDS, STRIDE
 from amtstudio.networks.weights import Weights, relu
 
-_CHUNK_STEPS = 1600
-_TILE_STEPS = 16  # so that a block's temporaries stay in cache
+_CHUNK_STEPS = 2400
+_TILE_STEPS = 16  # so that temporaries stay in cache
+_PART_STEPS = 64  # of features and of outputs
 _SLOW_REACH = SLOWING * (sum(layout.SLOW) + math.ceil(sum(layout.LATE) / SLOWING))
 
 
@@ -32,6 +34,7 @@ class Outputs(NamedTuple):
     melody: Floats  # that the melody's note is this one; the rest of 1 is silence
     melody_onset: Floats
     bass: Floats  # as `melody`
+    sung: Floats  # as `melody`, if it is a voice
     contour: Floats  # (3 KEYS, steps): the melody's pitch of the moment, from a third below the lowest key
     timbre: Floats  # (KEYS, steps / SLOWING, TIMBRES), as logits
 
@@ -41,34 +44,67 @@ class _Block:
         def own(part: str) -> Floats:
             return weights[f"{name}.{part}"]
 
-        self._dilation, self._down, self._out = dilation, own("down"), own("out")
-        self._mix = np.hstack([own("along"), own("up"), own("bias")[:, None]])
+        self._dilation, self._down, self._out, self._along = dilation, own("down"), own("out"), own("along")
+        self._up = np.hstack([own("up"), own("bias")[:, None]])
         self._mixer = np.ascontiguousarray(own("intervals")[:, np.arange(KEYS)[:, None] - np.arange(KEYS) + KEYS - 1])
-        self._overview = (own("gather"), own("spread")) if f"{name}.gather" in weights else None
+        self._overview = (own("gather").T, own("spread").T) if f"{name}.gather" in weights else None
 
     def __call__(self, state: Floats) -> Floats:
+        """In place. Steps that are a dilation apart make a sequence of their own."""
         checkpoint()
-        width, dilation = len(state), self._dilation
-        result = np.empty((width, state.shape[1] - 2 * dilation, KEYS), np.float32)
-        rows, new_rows = state.reshape(width, -1), result.reshape(width, -1)
-        if self._overview is not None:
-            gather, spread = self._overview
-            others = spread @ relu(gather @ state[:, dilation:-dilation].max(axis=2))
-        # Three moments, the other keys, and a row of ones for the bias.
-        inputs = np.ones((self._mix.shape[1], _TILE_STEPS * KEYS), np.float32)
-        for tile in blocks(new_rows.shape[1], _TILE_STEPS * KEYS):
-            stacked = inputs[:, : tile.stop - tile.start]
-            for tap in range(3):
-                shift = tap * dilation * KEYS
-                stacked[tap * width : (tap + 1) * width] = rows[:, tile.start + shift : tile.stop + shift]
-            now = stacked[width : 2 * width]
-            spoken = relu(self._down @ now).reshape(len(self._down), -1, KEYS)
-            stacked[3 * width : -1] = (spoken @ self._mixer).reshape(len(spoken), -1)
-            hidden = self._mix @ stacked
+        for phase in range(self._dilation):
+            self._run(state[phase :: self._dilation])
+        return state[: -2 * self._dilation]
+
+    def _run(self, state: Floats) -> None:
+        width = state.shape[1]
+        held = np.empty((_TILE_STEPS + 2, width, KEYS), np.float32)
+        # Three neighbouring steps lie together in memory, so each is one matrix with no copying.
+        windows = as_strided(held, (_TILE_STEPS, 3 * width, KEYS), held.strides)
+        heard = np.ones((_TILE_STEPS, self._up.shape[1], KEYS), np.float32)  # the last row is for the bias
+        for tile in blocks(len(state) - 2, _TILE_STEPS):
+            steps = tile.stop - tile.start
+            held[: steps + 2] = state[tile.start : tile.stop + 2]
+            now = held[1 : steps + 1]
+            np.matmul(relu(self._down @ now).swapaxes(0, 1), self._mixer, out=heard[:steps, :-1].swapaxes(0, 1))
+            up = self._up
             if self._overview is not None:
-                hidden.reshape(width, -1, KEYS)[...] += others[:, tile.start // KEYS : tile.stop // KEYS, None]
-            np.add(self._out @ relu(hidden), now, out=new_rows[:, tile])
-        return result
+                up = np.repeat(up[None], steps, axis=0)
+                up[..., -1] += relu(now.max(axis=2) @ self._overview[0]) @ self._overview[1]
+            hidden = self._along @ windows[:steps]
+            hidden += up @ heard[:steps]
+            np.add(self._out @ relu(hidden), now, out=state[tile])
+
+
+class _Stem:
+    """From the features to the first state."""
+
+    def __init__(self, weights: Weights) -> None:
+        self._weights = weights
+        self._mix = np.hstack([weights["stem"], weights["keys"]])
+        knots = weights["register"].shape[1]
+        shares = relu(1 - np.abs(np.linspace(0, knots - 1, KEYS) - np.c_[:knots])).astype(np.float32)
+        self._register = weights["register"] @ shares
+
+    def __call__(self, features: Features, state: Floats) -> None:
+        weights, steps = self._weights, len(state)
+
+        def moments(values: Floats) -> Floats:
+            """(features, frames, places) to (steps, STEM_FRAMES * features, places), with no copying."""
+            by_frame = np.ascontiguousarray(values.swapaxes(0, 1))
+            shape, strides = (steps, STEM_FRAMES * len(values), values.shape[2]), by_frame.strides
+            return as_strided(by_frame, shape, (STRIDE * strides[0], *strides[1:]))
+
+        thirds = [features.grid[..., third : third + 3 * GRID_SEMITONES : 3] for third in range(STEM_THIRDS)]
+        local = np.zeros((steps, len(weights["local"]), KEYS + 12 + max(PARTIALS)), np.float32)
+        found = weights["local"] @ moments(np.concatenate(thirds))
+        local[..., :GRID_SEMITONES] = relu(np.add(found, weights["local_bias"][:, None], out=found))
+        keys, shared = moments(features.keys), weights["shared"] @ moments(features.shared[..., None])
+        for tile in blocks(steps, _TILE_STEPS // 2):
+            partials = [local[tile, :, 12 + partial : 12 + partial + KEYS] for partial in PARTIALS]
+            np.matmul(self._mix, np.concatenate([*partials, keys[tile]], axis=1), out=state[tile])
+            state[tile] += shared[tile] + self._register
+            relu(state[tile])
 
 
 def hear_notes(source: FeatureSource, weights: Weights) -> Outputs:
@@ -76,6 +112,7 @@ def hear_notes(source: FeatureSource, weights: Weights) -> Outputs:
     planes = np.empty((layout.CONTOUR.start, KEYS, steps), np.float16)
     contour = np.empty((3 * KEYS, steps), np.float16)
     timbre = np.empty((KEYS, steps // SLOWING, len(weights["timbre"])), np.float16)
+    stem = _Stem(weights)
     early, slow, late = (
         [_Block(weights, f"{name}.{index}", dilation) for index, dilation in enumerate(dilations)]
         for name, dilations in (("early", layout.EARLY), ("slow", layout.SLOW), ("late", layout.LATE))
@@ -83,51 +120,41 @@ def hear_notes(source: FeatureSource, weights: Weights) -> Outputs:
 
     def run_chunk(chunk: slice) -> None:
         length, reach = chunk.stop - chunk.start, _SLOW_REACH + sum(layout.EARLY)
-        state = np.empty((len(weights["stem"]), length + 2 * reach, KEYS), np.float32)
-        for part in blocks(state.shape[1], 64):
+        state = np.empty((length + 2 * reach, len(weights["stem"]), KEYS), np.float32)
+        for part in blocks(len(state), _PART_STEPS):
             first, last = ((chunk.start - reach + step) * STRIDE for step in (part.start, part.stop))
-            state[:, part] = _stem(source.between(first - 1, last + 1), weights)
+            stem(source.between(first - 1, last + 1), state[part])
         state = _through(early, state)
-        pooled = sum(state[:, step::SLOWING] for step in range(SLOWING))
-        context = _through(slow, _mixed(weights["slowing"] / SLOWING, np.asarray(pooled)))
-        state = _middle(state, SLOWING * context.shape[1])
-        quickened = _mixed(weights["quickening"], context)
-        for step in range(SLOWING):
-            state[:, step::SLOWING] += quickened
-        state = _through(late, np.ascontiguousarray(_middle(state, length + 2 * sum(layout.LATE))))
-        values = _mixed(weights["head"], relu(state)) + weights["head_bias"][:, None, None]
-        for output in (layout.ONSET, layout.SOUNDING, layout.OFFSET, layout.MELODY_ONSET):
-            values[output] = logistic(values[output])
-        for output in (layout.MELODY, layout.BASS):
-            values[output] = _one_of_many(values[output])
-        planes[..., chunk] = values[: layout.CONTOUR.start].transpose(0, 2, 1)
-        contour[:, chunk] = _one_of_many(values[layout.CONTOUR].transpose(1, 2, 0).reshape(length, -1)).T
-        heard = _mixed(weights["timbre"], relu(_middle(context, length // SLOWING)))
-        timbre[:, chunk.start // SLOWING : chunk.stop // SLOWING] = heard.T
+        groups = state.reshape(-1, SLOWING, *state.shape[1:])
+        context = np.empty((len(groups), len(weights["slowing"]), KEYS), np.float32)
+        for tile in blocks(len(groups), _TILE_STEPS):
+            np.matmul(weights["slowing"] / SLOWING, groups[tile].sum(axis=1), out=context[tile])
+        context = _through(slow, context)
+        groups = _middle(groups, len(context))
+        for tile in blocks(len(groups), _TILE_STEPS):
+            groups[tile] += (weights["quickening"] @ context[tile])[:, None]
+        state = _through(late, _middle(state, length + 2 * sum(layout.LATE)))
+        context = _middle(context, length // SLOWING)
+        for part in blocks(length, _PART_STEPS):
+            first, last = chunk.start + part.start, chunk.start + part.stop
+            planes[..., first:last], contour[:, first:last] = _read(state[part], weights)
+            heard = weights["timbre"] @ relu(context[part.start // SLOWING : part.stop // SLOWING])
+            timbre[:, first // SLOWING : last // SLOWING] = heard.transpose(2, 0, 1)
 
     chunks = 2 * math.ceil(steps / (2 * _CHUNK_STEPS))  # an even number, so that even a short clip uses two cores
     for_each_block(run_chunk, blocks(steps, SLOWING * math.ceil(steps / chunks / SLOWING)))
     return Outputs._make([*planes, contour, timbre])
 
 
-def _stem(features: Features, weights: Weights) -> Floats:
-    steps = (features.shared.shape[1] - 2) // STRIDE
-
-    def moments(values: Floats) -> Floats:
-        return np.concatenate([values[:, tap : tap + STRIDE * steps : STRIDE] for tap in range(STEM_FRAMES)])
-
-    thirds = np.concatenate(
-        [features.grid[..., third : third + 3 * GRID_SEMITONES : 3] for third in range(STEM_THIRDS)]
-    )
-    local = np.zeros((len(weights["local"]), steps, KEYS + 12 + max(PARTIALS)), np.float32)
-    local[..., :GRID_SEMITONES] = relu(_mixed(weights["local"], moments(thirds)) + weights["local_bias"][:, None, None])
-    partials = [local[..., 12 + partial : 12 + partial + KEYS] for partial in PARTIALS]
-    state = _mixed(np.hstack([weights["stem"], weights["keys"]]), np.concatenate([*partials, moments(features.keys)]))
-    state += (weights["shared"] @ moments(features.shared))[:, :, None]
-    knots = weights["register"].shape[1]
-    shares = relu(1 - np.abs(np.linspace(0, knots - 1, KEYS) - np.c_[:knots])).astype(np.float32)
-    state += (weights["register"] @ shares)[:, None]
-    return relu(state)
+def _read(state: Floats, weights: Weights) -> tuple[Floats, Floats]:
+    """The outputs before the contour, and the contour, with the steps last."""
+    values = (weights["head"] @ relu(state) + weights["head_bias"][:, None]).swapaxes(0, 1)
+    for output in (layout.ONSET, layout.SOUNDING, layout.OFFSET, layout.MELODY_ONSET):
+        values[output] = logistic(values[output])
+    for output in (layout.MELODY, layout.BASS, layout.SUNG):
+        values[output] = _one_of_many(values[output])
+    contour = _one_of_many(values[layout.CONTOUR].transpose(1, 2, 0).reshape(len(state), -1))
+    return values[: layout.CONTOUR.start].swapaxes(1, 2), contour.T
 
 
 def _through(stack: list[_Block], state: Floats) -> Floats:
@@ -136,13 +163,9 @@ def _through(stack: list[_Block], state: Floats) -> Floats:
     return state
 
 
-def _mixed(matrix: Floats, state: Floats) -> Floats:
-    return (matrix @ state.reshape(len(state), -1)).reshape(len(matrix), *state.shape[1:])
-
-
 def _middle(state: Floats, steps: int) -> Floats:
-    spare = (state.shape[1] - steps) // 2
-    return state[:, spare : spare + steps]
+    spare = (len(state) - steps) // 2
+    return state[spare : spare + steps]
 
 
 def _one_of_many(scores: Floats) -> Floats:

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from amtstudio.core.arrays import Floats
+from amtstudio.core.arrays import Floats, raise_to
 from amtstudio.core.files import ASSETS
 
 Weights = dict[str, Floats]
@@ -18,4 +18,4 @@ def shipped_weights(network: str) -> Weights:
 
 def relu(values: Floats) -> Floats:
     """In place."""
-    return np.maximum(values, 0, out=values)
+    return raise_to(values, 0)

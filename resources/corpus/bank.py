@@ -13,7 +13,7 @@ import soxr
 from amtstudio.core.arrays import Floats, running_mean
 from amtstudio.core.pitch import midi_to_hz, parse_pitch
 from resources.corpus import strings
-from resources.samples import FONTS, RATE, WORK, render_notes, salamander
+from resources.samples import FONTS, RATE, WORK, render_notes, salamander, tonejs
 from resources.scores import TRAINING
 
 FOLDER = WORK / "bank"
@@ -72,6 +72,24 @@ _RECORDED = {
     "held_saxophone_weresax": ("karoryfer.weresax/Samples/alto", _PITCH_THEN_LEVEL, 12),
     "held_cello_bigcat": ("karoryfer-bigcat.cello/Samples/sus", _PITCH_THEN_LEVEL, 12),
 }
+_TONEJS = {
+    "piano_piano": ("piano-wav",),
+    "keys_harp": ("harp-wav",),
+    "mallets_marimba": ("xylophone-wav",),
+    "guitar_guitar": ("guitar-acoustic-wav", "guitar-nylon-mp3"),
+    "guitar_electric-guitar": ("guitar-electric-wav",),
+    "bass_bass-guitar": ("bass-electric-wav",),
+    "held_violin": ("violin-wav",),
+    "held_cello": ("contrabass-wav",),
+    "held_flute": ("flute-wav",),
+    "held_clarinet": ("clarinet-mp3",),
+    "held_bassoon": ("bassoon-mp3",),
+    "held_saxophone": ("saxophone-wav",),
+    "held_trumpet": ("trumpet-wav",),
+    "held_trombone": ("trombone-mp3", "french-horn-mp3", "tuba-mp3"),
+    "pad_organ": ("organ-mp3",),
+    "pad_accordion": ("harmonium-mp3",),
+}
 
 Notes = Iterable[tuple[int, int, Floats]]  # pitch, velocity, sound at RATE
 
@@ -108,6 +126,10 @@ def build() -> None:
     FOLDER.mkdir(parents=True, exist_ok=True)
     for name, source in _RECORDED.items():
         _save(name, _recorded_notes(*source), 4.0)
+    for kind, packages in _TONEJS.items():
+        for package in packages:
+            maker = "tonejs" + "".join(package.split("-")[:-1])
+            _save(f"{kind}_{maker}", _tonejs_notes(package), 6.5 if kind == "piano_piano" else 4.0)
     for font in FONTS:
         for family, timbres in _PROGRAMS.items():
             layers, seconds = ((35, 70, 105), 6.5) if family == "piano" else ((60, 105), 4.0)
@@ -130,6 +152,20 @@ def _recorded_notes(folder: str, pattern: str, shift: int) -> Notes:
             sound, rate = soundfile.read(path, dtype="float32")
             pitch = parse_pitch(found["pitch"].capitalize()) + shift
             yield pitch, _LEVELS[found["level"].lower()], soxr.resample(sound, rate, RATE)
+
+
+def _tonejs_notes(package: str) -> Notes:
+    """A few of these samples are misnamed."""
+    for pitch, sound in tonejs(package).items():
+        sound = np.pad(sound, (0, RATE))
+        if sounds_at(sound, pitch) and _in_tune(sound, pitch):
+            yield pitch, 85, sound
+
+
+def _in_tune(sound: Floats, pitch: int) -> bool:
+    spectrum, bends = np.abs(np.fft.rfft(sound[3000:][:RATE] * np.hanning(RATE), 4 * RATE)), np.linspace(-1.5, 1.5, 61)
+    partials = (4 * midi_to_hz(pitch + bends)[:, None] * np.arange(1, 5)).astype(int)
+    return abs(bends[spectrum.take(partials, mode="clip").sum(axis=1).argmax()]) < 0.4
 
 
 def _font_notes(font: str, program: int, keys: list[tuple[int, int]], seconds: float) -> Notes:
@@ -176,7 +212,7 @@ def _save(name: str, notes: Notes, seconds: float) -> None:
         return
     notes = list(notes)
     table, keys = np.array([trimmed(sound, seconds) for *_, sound in notes]), [note[:2] for note in notes]
-    if len(keys) >= 10:
+    if len(keys) >= 8:
         # Each layer gets one level, which keeps the instrument's own balance from bass to treble.
         loudness, layers = np.sqrt(np.mean(table[:, : RATE // 4] ** 2, axis=1)), np.array(keys)[:, 1]
         for layer in np.unique(layers):

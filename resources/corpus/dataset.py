@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from amtstudio.atoms.dictionary import Dictionary, unit_columns
-from amtstudio.atoms.harmonic import narrowband_dictionary, with_noise_atoms
+from amtstudio.atoms.harmonic import with_noise_atoms
 from amtstudio.atoms.labels import Label
 from amtstudio.atoms.note_spectrum import note_spectrum
 from amtstudio.audio.recording import Recording
 from amtstudio.core.arrays import Floats
 from amtstudio.core.pitch import PIANO_KEYS
 from amtstudio.factorise.starts import projected_activations
-from amtstudio.methods.auto import Auto
+from amtstudio.methods.auto import Auto, generic_dictionary
 from amtstudio.methods.base import Start
 from amtstudio.networks.features import QUICK_TRANSFORM, TRANSFORM
 from amtstudio.networks.vocabulary import KIT, TIMBRES
@@ -34,10 +34,16 @@ from resources.corpus.strings import RATE
 from resources.samples import WORK
 
 FOLDER = WORK / "clips"
-CLIPS, _FIRST_CLIPS = 5300, 2600
+# The clips before each of these numbers are drawn from its menu.
+_MENUS = {2600: scenes.SHARES, 5300: scenes.LATER_SHARES, 9800: scenes.SECOND_SHARES}
+_, FIRST_ROUND_CLIPS, CLIPS = _MENUS
 FRAMES = LENGTH // TRANSFORM.hop
 _OWN_DICTIONARY_SHARE = 0.08  # of the piano's clips
-_GENERIC = narrowband_dictionary(TRANSFORM, bands=2, span=10.0)
+_IN_A_STUDIO = (
+    *(songs.song, songs.wild_song, songs.studio_song, songs.instrumental),
+    *(scenes.lone_bass, scenes.drums, scenes.lone_singer),
+)
+_GENERIC = generic_dictionary(TRANSFORM)
 
 
 def clip_path(index: int) -> Path:
@@ -58,7 +64,7 @@ def render(random: np.random.Generator, menu: scenes.Menu) -> tuple[Floats, list
     shares = np.array([share for share, _ in menu.values()])
     scene = random.choice(list(menu), p=shares / shares.sum()) if len(menu) > 1 else next(iter(menu))
     clean, own = random.random() < menu[scene][1], None
-    studio = scene in (songs.song, songs.wild_song, scenes.lone_bass, scenes.drums, scenes.lone_singer)
+    studio = scene in _IN_A_STUDIO
     room = Room(random, dry=clean, hall=not studio and random.random() < 0.07, studio=studio)
     if scene is scenes.piano and random.random() < _OWN_DICTIONARY_SHARE:
         piano = parts.any_piano(random)
@@ -70,7 +76,7 @@ def render(random: np.random.Generator, menu: scenes.Menu) -> tuple[Floats, list
 
 
 def _amplitudes(random: np.random.Generator, spectrogram: Spectrogram, own: Dictionary | None) -> Floats:
-    method = Auto()
+    method = Auto(iterations=int(random.integers(2, 10)))
     if own is None and random.random() < 0.15:  # other methods' activations, and unfinished runs
         iterations, sparsity = int(random.integers(2, 20)), random.uniform(0, 1.5)
         method = Auto(iterations=iterations, sparsity=sparsity, beta=random.choice([0.5, 1]))
@@ -85,7 +91,7 @@ def make_clip(number: int, menu: scenes.Menu | None = None) -> None:
     path, random = clip_path(number), np.random.default_rng(number)
     if path.exists():
         return
-    sound, players, own = render(random, menu or (scenes.SHARES if number < _FIRST_CLIPS else scenes.LATER_SHARES))
+    sound, players, own = render(random, menu or next(_MENUS[end] for end in _MENUS if number < end))
     # The tuning estimate is never exact, so the clip is analysed a little off.
     error = random.normal(0, 0.06)
     recording, tuning = Recording(sound, RATE), 440 * 2 ** (error / 12)

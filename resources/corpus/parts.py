@@ -34,7 +34,8 @@ def any_of(random: np.random.Generator, family: str) -> Sampled:
 
 
 def any_piano(random: np.random.Generator) -> players.Struck:
-    maker = random.choice(["salamander", "steinway", "fluid", "musescore", "modelled"], p=[0.3, 0.25, 0.12, 0.11, 0.22])
+    makers = {"salamander": 0.26, "steinway": 0.22, "tonejs": 0.2, "fluid": 0.08, "musescore": 0.08, "modelled": 0.16}
+    maker = random.choice(list(makers), p=list(makers.values()))
     return players.Struck(random, one_of(random, [piano for piano in instruments("piano") if maker in piano.maker]))
 
 

@@ -94,6 +94,19 @@ def mallets(random: np.random.Generator) -> list[Part]:
     return [Part(*synthesisers.play_bars(random, notes), "marimba")]
 
 
+def music_box(random: np.random.Generator) -> list[Part]:
+    """Undamped tines and bars, which ring on through the next notes and may beat."""
+    instrument, ring = any_of(random, "mallets"), random.uniform(0.4, 2.5)
+    low, high = instrument.compass
+    notes = _simple_music(random, int(random.integers(low, high - 15)), high)
+    notes = [note._replace(offset=note.offset + ring) for note in notes]
+    if instrument.timbre == "vibraphone" and random.random() < 0.7:
+        part = parts.struck(players.Struck(random, instrument), notes)
+    else:
+        part = Part(*synthesisers.play_bars(random, playable(notes, 40, 104, SECONDS, 3.0)), "vibraphone")
+    return [part._replace(sound=effects.with_chorus(random, part.sound)) if random.random() < 0.4 else part]
+
+
 def tremolo(random: np.random.Generator) -> list[Part]:
     """Long notes that throb, and are each still one note."""
     composer, kind = Composer(random, SECONDS, random.uniform(0.6, 1.8)), random.random()
@@ -118,6 +131,29 @@ def guitars(random: np.random.Generator) -> list[Part]:
         return [parts.guitar(random, parts.strummed(composer) if kind < 0.35 else parts.picked(composer))]
     tune = composer.articulated(composer.line(50, 78, "flowing", accent=10))
     return [at_level(parts.guitar(random, notes), random.normal(0, 2)) for notes in (parts.strummed(composer), tune)]
+
+
+def two_guitars(random: np.random.Generator) -> list[Part]:
+    composer = Composer(random, SECONDS)
+    tune = composer.articulated(composer.line(50, 80, "flowing", accent=10))
+    backing = parts.strummed(composer) if random.random() < 0.5 else parts.picked(composer, high=72)
+    return [at_level(parts.guitar(random, notes), random.normal(0, 2)) for notes in (backing, tune)]
+
+
+def chorale(random: np.random.Generator) -> list[Part]:
+    """Four players who move together, and so often double one another at the octave."""
+    composer, lines = Composer(random, SECONDS, random.uniform(0.45, 1.0)), [[], [], [], []]
+    passing = random.uniform(0, 0.3)
+    for line, low in zip(lines, np.array([41, 52, 57, 62]) + random.integers(-3, 4), strict=True):
+        pitch = low + 6
+        for beat in range(int(composer.beats)):
+            tones = composer.tones(beat, low, low + 14)
+            pitch = min(tones, key=lambda tone, last=pitch: abs(tone - last) + random.uniform(0, 5))
+            halved = random.random() < passing
+            line.append(composer.note(beat, 0.5 if halved else 1, pitch, 0))
+            if halved:
+                line.append(composer.note(beat + 0.5, 0.5, pitch + one_of(random, [-2, -1, 1, 2]), 0))
+    return [at_level(parts.blown_or_bowed(random, line), random.normal(0, 3)) for line in lines]
 
 
 def distortion(random: np.random.Generator) -> list[Part]:
@@ -246,4 +282,27 @@ LATER_SHARES = SHARES | {
     interrupted: (4, 0.3),
     songs.song: (13, 0.25),
     songs.wild_song: (16, 0.25),
+}
+# The note network's second round: most goes to where real recordings showed it to be weak.
+SECOND_SHARES: Menu = {
+    piano: (17, 0.06),
+    exercises: (1.5, 0.4),
+    other_keys: (1.2, 0.5),
+    mallets: (1.5, 0.4),
+    music_box: (2.5, 0.4),
+    tremolo: (0.8, 0.4),
+    guitars: (4, 0.12),
+    two_guitars: (1.8, 0.3),
+    distortion: (1, 0.5),
+    bare_distortion: (0.8, 0.6),
+    clipped_piano: (1, 0.7),
+    ensemble: (11, 0.08),
+    chorale: (5, 0.1),
+    choir: (1, 0.3),
+    lone_singer: (8, 0.15),
+    lone_bass: (0.6, 0.4),
+    interrupted: (2, 0.3),
+    songs.studio_song: (32, 0.25),
+    songs.instrumental: (6, 0.25),
+    songs.art_song: (1.3, 0.05),
 }

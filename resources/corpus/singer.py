@@ -48,6 +48,7 @@ def sing(random: np.random.Generator, notes: list[Played], *, amateur: bool = Fa
     size = np.exp(random.normal(0, 0.05)) * np.interp(middle, [50, 66], [0.88, 1.0] if name == "slt" else [1.0, 1.16])
     words = _words(random, voice, notes)
     pitch = _pitch_curve(random, notes, words.fresh, amateur, wild)
+    pitch += random.choice([0, random.uniform(0.3, 1)]) * _inflections(voice, words)
     voiced = (words.vowel | (voice.hertz[words.frames.astype(int)] > 0)) & (words.level > 0)
     sound, strength = _voiced(random, voice, words, pitch, voiced, size)
     voiced &= (strength > 0.045 * np.percentile(strength[voiced], 80)) if voiced.any() else False
@@ -70,19 +71,32 @@ def speak(random: np.random.Generator) -> Floats:
     return _voiced(random, voice, words, pitch, voiced, random.uniform(0.92, 1.15))[0]
 
 
+def _inflections(voice: Voice, words: _Words) -> Floats:
+    """Semitones by which the consonants pulled the speaker's pitch, which they do to a singer's too."""
+    spoken = np.flatnonzero(voice.hertz)
+    tune = 12 * np.log2(np.interp(np.arange(len(voice.hertz)), spoken, voice.hertz[spoken]))
+    quick = np.clip(tune - smoothed(tune, 31), -2, 2)[words.frames.astype(int)]
+    return smoothed(quick * (1 - 0.85 * smoothed(words.vowel.astype(float), 31)), 11)
+
+
 def _span(start: float, end: float) -> slice:
     return slice(*np.searchsorted(CLOCK, (start, end)))
 
 
 def _words(random: np.random.Generator, voice: Voice, notes: list[Played]) -> _Words:
     """Each vowel starts on its note's onset, and its consonants take their time from the note before."""
-    melisma, pace, unsteady = random.choice([0.03, 0.15, 0.35]), random.uniform(0.6, 1.3), random.uniform(0.8, 3.5)
+    melisma, pace, unsteady = random.choice([0.03, 0.15, 0.35]), log_uniform(random, 0.6, 1.8), random.uniform(0.8, 3.5)
     fresh = [
         before is None or note.onset - before.offset > 0.02 or note.pitch == before.pitch or random.random() > melisma
         for before, note in zip([None, *notes], notes, strict=False)
     ]
     firsts = np.flatnonzero(fresh)
     rows = voice.syllables[random.integers(len(voice.syllables), size=len(firsts))]
+    # Some notes are parted by a mere pulse of the breath, on the vowel of the note before.
+    pulsed = random.random(len(firsts)) < random.choice([0, 0.05, 0.3])
+    for index in np.flatnonzero(pulsed[1:]) + 1:
+        rows[index - 1, 3] = rows[index - 1, 2]
+        rows[index] = rows[index - 1, [1, 1, 2, 2]]
     room = np.diff([-1.0, *(notes[first].onset for first in firsts)])
     leads = np.minimum((rows[:, 1] - rows[:, 0]) * FRAME * pace, 0.4 * room)
     opens = np.array([notes[first].onset for first in firsts]) - leads
@@ -103,6 +117,9 @@ def _words(random: np.random.Generator, voice: Voice, notes: list[Played]) -> _W
         level[span] = decibels(swell) * (notes[first].velocity / 100) / loudest
         if not runs_on:
             level[span] *= np.clip((close - CLOCK[span]) / min(log_uniform(random, 0.03, 0.3), close - onset), 0, 1)
+    for first in firsts[pulsed]:
+        dip = np.exp(-np.square(np.clip((CLOCK - notes[first].onset + 0.025) / random.uniform(0.025, 0.06), -5, 5)))
+        level *= decibels(-random.uniform(5, 18) * dip)
     level *= decibels(unsteady * (0.6 * wander(random, len(CLOCK), 4) + 0.25 * wander(random, len(CLOCK), 20)))
     return _Words(frames, level, vowel, fresh)
 

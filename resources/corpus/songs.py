@@ -88,6 +88,39 @@ def _produced(random: np.random.Generator, part: Part, level: float) -> Part:
     return at_level(part._replace(sound=sound), level)
 
 
+def _songwriter(random: np.random.Generator, rock: bool) -> Composer:
+    if random.random() < (0.45 if rock else 0.85):
+        return PopSong(random)
+    composer = Composer(random, SECONDS, log_uniform(random, 0.33, 0.65))
+    composer.bar = 4 if composer.bar == 1 else composer.bar
+    return composer
+
+
+def _band(composer: Composer, rock: bool, doubled: float) -> list[Part]:
+    """`doubled` is how often an accompanist is thickened by a chorus, as by a second take."""
+    random, band = composer.random, []
+    for _ in range(random.choice([0, 1, 1, 1, 2, 2] if rock else [1, 1, 2, 2, 3])):
+        part = _accompanist(composer, rock)
+        if doubled and random.random() < doubled:
+            part = part._replace(sound=effects.with_chorus(random, part.sound))
+        band.append(_produced(random, part, random.normal(-1, 3)))
+    if rock or random.random() < 0.75:
+        band.append(_produced(random, parts.bass(composer), random.normal(1, 3.5)))
+    if rock or random.random() < 0.6:
+        band.append(_produced(random, parts.drums(composer), random.normal(-1, 3.5)))
+    return band
+
+
+def _level_of(band: list[Part]) -> float:
+    return 20 * np.log10(effects.level_of(sum(part.sound for part in band)))
+
+
+def _second_singer(composer: Composer, first: Part) -> Part:
+    """In thirds, or at the octave."""
+    interval = one_of(composer.random, [3, 3, -4, 7, 8, 12])
+    return parts.sung(composer.random, composer.thickened(first.notes, (interval,))[len(first.notes) :])
+
+
 def wild_song(random: np.random.Generator) -> list[Part]:
     """More often rock, with a freer singer or a lead guitar, deeper in the mix."""
     return song(random, wild=True)
@@ -95,27 +128,65 @@ def wild_song(random: np.random.Generator) -> list[Part]:
 
 def song(random: np.random.Generator, *, wild: bool = False) -> list[Part]:
     rock = random.random() < (0.65 if wild else 0.42)
-    pop = random.random() < (0.45 if rock else 0.85)
-    composer = PopSong(random) if pop else Composer(random, SECONDS, log_uniform(random, 0.33, 0.65))
-    if not pop and composer.bar == 1:
-        composer.bar = 4
-    count = random.choice([0, 1, 1, 1, 2, 2] if rock else [1, 1, 2, 2, 3])
-    band = [_produced(random, _accompanist(composer, rock), random.normal(-1, 3)) for _ in range(count)]
-    if rock or random.random() < 0.75:
-        band.append(_produced(random, parts.bass(composer), random.normal(1, 3.5)))
-    if rock or random.random() < 0.6:
-        band.append(_produced(random, parts.drums(composer), random.normal(-1, 3.5)))
+    composer = _songwriter(random, rock)
+    band = _band(composer, rock, doubled=0)
     if random.random() < 0.06:
         return band
     line, voice = tune_of(composer), random.random() < 0.84
-    level = 20 * np.log10(effects.level_of(sum(part.sound for part in band))) + random.uniform(-8 if voice else -4, 4)
-    level -= 1.5 * (wild and voice)
+    level = _level_of(band) + random.uniform(-8 if voice else -4, 4) - 1.5 * (wild and voice)
     band.append(_produced(random, lead(random, line, voice=voice, wild=wild), level))
-    if voice and random.random() < (0.22 if wild else 0.14):  # a second singer, in thirds or at the octave
-        sung = band[-1].notes
-        harmony = composer.thickened(sung, (one_of(random, [3, 3, -4, 7, 8, 12]),))[len(sung) :]
-        band.append(at_level(parts.sung(random, harmony), level - random.uniform(4, 12)))
+    if voice and random.random() < (0.22 if wild else 0.14):
+        band.append(at_level(_second_singer(composer, band[-1]), level - random.uniform(4, 12)))
     return band
+
+
+def studio_song(random: np.random.Generator) -> list[Part]:
+    """A singer as records have one: thinned, driven or doubled, with instruments that answer or shadow the tune."""
+    rock = random.random() < 0.5
+    composer = _songwriter(random, rock)
+    band, line = _band(composer, rock, doubled=0.4), tune_of(composer)
+    level = _level_of(band) + random.uniform(-9, 4)
+    line, wild = moved_to(line, random.uniform(48, 72)), random.random() < 0.35
+    singer = parts.sung(random, line, amateur=random.random() < 0.4, wild=wild)._replace(role=MELODY)
+    if not singer.notes:
+        return band
+    sound = singer.sound
+    if random.random() < 0.2:  # a second take, which adds no notes
+        sound = sound + at_level(parts.sung(random, singer.notes), _level_of([singer]) - random.uniform(3, 10)).sound
+    if random.random() < 0.4:
+        sound = effects.filtered(sound, "highpass", log_uniform(random, 130, 600))
+    if random.random() < 0.12:
+        sound = effects.amplified(random, sound, random.uniform(0, 14))
+    band.append(_produced(random, singer._replace(sound=sound), level))
+    if random.random() < 0.55:
+        band.append(_produced(random, _answering(composer, singer.notes), level + random.uniform(-9, 1)))
+    if random.random() < 0.15:
+        shadow = lead(random, line, voice=False)._replace(role=parts.OTHER)
+        band.append(_produced(random, shadow, level - random.uniform(3, 14)))
+    if random.random() < 0.25:
+        band.append(at_level(_second_singer(composer, singer), level - random.uniform(3, 12)))
+    if random.random() < 0.1:
+        choir = parts.held(random, any_of(random, "choir"), composer.block_chords(55, 76, "slow"))
+        band.append(at_level(choir, level - random.uniform(4, 14)))
+    return band
+
+
+def _answering(composer: Composer, sung: list[Played]) -> Part:
+    """An instrument's line, in the singer's rests or all through."""
+    random, low = composer.random, composer.random.integers(50, 70)
+    line = composer.line(low, low + 14, one_of(random, ["slow", "slow", "flowing", "eighths"]))
+    if random.random() < 0.5:
+        line = [note for note in line if not any(s.onset - 0.1 < note.onset < s.offset - 0.2 for s in sung)]
+    return lead(random, line, voice=False)._replace(role=parts.OTHER)
+
+
+def instrumental(random: np.random.Generator) -> list[Part]:
+    """A guitar or a wind has the tune, over a rhythm guitar or keys."""
+    rock = random.random() < 0.6
+    composer = _songwriter(random, rock)
+    band = _band(composer, rock, doubled=0)
+    tune = lead(random, tune_of(composer), voice=False, wild=random.random() < 0.6)
+    return [*band, _produced(random, tune, _level_of(band) + random.uniform(-5, 4))]
 
 
 def art_song(random: np.random.Generator) -> list[Part]:

@@ -12,15 +12,16 @@ from amtstudio.networks.features import DRUM_BANDS
 from amtstudio.networks.layout import DRUM_DILATIONS
 from amtstudio.networks.vocabulary import KIT
 from resources.corpus import scenes
-from resources.corpus.dataset import FRAMES, clip_path, make_clip
+from resources.corpus.dataset import CLIPS, FRAMES, clip_path, make_clip
 from resources.networks.examples import Clip, load_clip, nearness, source_of
 from resources.networks.note_model import matrix
 from resources.networks.training import Plan, train
 
-PLAN = Plan("drums", steps=3000, batch=4)
+FIRST = Plan("drums", steps=3000, batch=4)
+SECOND = Plan("drums-2", steps=3500, batch=4, rate=0.005, cooling=0.8, after=FIRST)
 _CHANNELS, _WIDTH = (16, 32), 96
 _DRUMS_ALONE = range(100_000, 100_800)  # more clips, of drums alone, to be laid over the others
-_BACKINGS = 2200  # the first clips, so that this can start while the rest are rendered
+_FIRST_CLIPS = 2200  # so that the first round can start while the rest are rendered
 
 
 def _three_moments(state: Tensor, dilation: int) -> Tensor:
@@ -55,28 +56,39 @@ class DrumNetwork(nn.Module):
         return functional.linear(state.relu(), self.head, self.head_bias)
 
 
-def _any_clip(random: np.random.Generator, *, drums: bool) -> Clip:
+def _any_clip(random: np.random.Generator, clips: int, *, drums: bool) -> Clip:
     while True:
-        index = int(random.integers(_BACKINGS))
+        index = int(random.integers(clips))
         with np.load(clip_path(index)) as saved:
             if bool(len(saved["hits"])) == drums:
                 return load_clip(index)
 
 
-def _example(random: np.random.Generator) -> Clip:
+def _example(random: np.random.Generator, clips: int, without_drums: float) -> Clip:
+    """A clip with no drums; or a song; or drums, alone or laid over other music."""
+    if random.random() < without_drums:
+        return _any_clip(random, clips, drums=False)
     kind = random.random()
-    if kind < 0.52:
-        return _any_clip(random, drums=kind < 0.38)
+    if kind < 0.44:
+        return _any_clip(random, clips, drums=True)
     clip = load_clip(random.choice(_DRUMS_ALONE))
-    if kind < 0.8:
-        backing, gain = _any_clip(random, drums=False), np.exp(random.normal(0, 0.6))
+    if kind < 0.77:
+        backing, gain = _any_clip(random, clips, drums=False), np.exp(random.normal(0, 0.6))
         for name in ("spectrogram", "quick"):
             clip[name] = np.hypot(clip[name], gain * backing[name].astype(np.float32), dtype=np.float32)
     return clip
 
 
-def losses(network: nn.Module, random: np.random.Generator, _: int) -> Tensor:
-    clip = _example(random)
+def first_round(network: nn.Module, random: np.random.Generator, _: int) -> Tensor:
+    return losses(network, random, _example(random, _FIRST_CLIPS, 0.14))
+
+
+def second_round(network: nn.Module, random: np.random.Generator, _: int) -> Tensor:
+    """With more music that has no drums: a piano's hammers are easily taken for them."""
+    return losses(network, random, _example(random, CLIPS, 0.3))
+
+
+def losses(network: nn.Module, random: np.random.Generator, clip: Clip) -> Tensor:
     bands = source_of(clip, random, tone=0.35).bands(0, FRAMES)
     got = network(torch.from_numpy(bands).bfloat16()).float()
     struck, velocities = np.zeros((2, FRAMES, len(KIT)), np.float32)
@@ -92,4 +104,5 @@ def losses(network: nn.Module, random: np.random.Generator, _: int) -> Tensor:
 if __name__ == "__main__":
     for number in _DRUMS_ALONE:
         make_clip(number, {scenes.drums: scenes.SHARES[scenes.drums]})
-    train(DrumNetwork, losses, PLAN)
+    train(DrumNetwork, first_round, FIRST)
+    train(DrumNetwork, second_round, SECOND)

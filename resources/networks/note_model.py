@@ -121,7 +121,7 @@ class NoteNetwork(nn.Module):
         self.slow = nn.ModuleList(Block(SLOW_WIDTH, dilation, overview=True) for dilation in layout.SLOW)
         self.late = nn.ModuleList(Block(WIDTH, dilation) for dilation in layout.LATE)
         self.head, self.timbre = matrix(layout.TIMBRE.start, WIDTH, 0.3), matrix(len(layout.TIMBRES), SLOW_WIDTH, 0.3)
-        self.head_bias = nn.Parameter(torch.tensor([-5.0, -3.5, -5.0, -0.5, -5.0, -6.0, -5.0, -6.0, -6.0, -6.0]))
+        self.head_bias = nn.Parameter(torch.tensor([-5, -3.5, -5, -0.5, -5, -6, -5, -5, -6, -6, -6]))
 
     def forward(self, grid: Tensor, keys: Tensor, shared: Tensor) -> tuple[Tensor, Tensor]:
         """The outputs at every step, and the timbres at every slow one."""

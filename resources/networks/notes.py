@@ -15,15 +15,18 @@ from amtstudio.networks import layout
 from amtstudio.networks.features import KEYS
 from amtstudio.networks.layout import SLOWING, STRIDE
 from resources.corpus import parts, scenes
-from resources.corpus.dataset import CLIPS, make_clip
+from resources.corpus.dataset import CLIPS, FIRST_ROUND_CLIPS, make_clip
 from resources.networks.examples import Clip, load_clip, nearness, source_of
 from resources.networks.note_model import NoteNetwork
 from resources.networks.training import Plan, train
 
-PLAN = Plan("notes", steps=8750, batch=4, cooling=0.52)
+FIRST = Plan("notes", steps=8750, batch=4, cooling=0.52)
+SECOND = Plan("notes-2", steps=13000, batch=4, rate=0.005, cooling=0.75, after=FIRST)
+_VOICE = layout.TIMBRES.index("voice")
 CROP = 128  # steps of the network
 # Training can start while clips are still being rendered: it draws on more of them at each step.
 _FIRST_CLIPS, _CLIPS_A_STEP = 300, 0.9
+_FRESH_FROM, _FRESH_SHARE = 750, 0.65  # the second round's own clips
 # Hum seems to start with the recording, as a note would. Ordinary crops seldom show that, so later steps add some.
 _HUMS, _HUM_FROM, _HUM_SHARE = range(200_000, 200_120), 3750, 0.018
 
@@ -50,6 +53,7 @@ def targets_of(clip: Clip, first: int) -> Targets:
             key[layout.MELODY if role == parts.MELODY else layout.BASS] += sounding
         if role == parts.MELODY:
             key[layout.MELODY_ONSET] += near
+            key[layout.SUNG] += sounding * (timbre == _VOICE)
         timbres[sounding > 0.5, int(pitch) - LOWEST_KEY] = timbre
     frames = first + np.arange(CROP * STRIDE)
     contour = np.where((frames >= 0) & (frames < len(clip["contour"])), clip["contour"].take(frames, mode="clip"), 0)
@@ -67,11 +71,28 @@ def _one_of_many(scores: Tensor, targets: Tensor) -> Tensor:
     return torch.logsumexp(functional.pad(scores, (0, 1)), 1) - (scores * targets).sum(1) / targets.sum(1).clamp(min=1)
 
 
-def losses(network: nn.Module, random: np.random.Generator, step: int) -> Tensor:
+def first_round(network: nn.Module, random: np.random.Generator, step: int) -> Tensor:
     hum = step > _HUM_FROM and random.random() < _HUM_SHARE
-    clip = load_clip(
-        int(random.choice(_HUMS) if hum else random.integers(min(CLIPS, _FIRST_CLIPS + _CLIPS_A_STEP * step)))
+    number = (
+        random.choice(_HUMS) if hum else random.integers(min(FIRST_ROUND_CLIPS, _FIRST_CLIPS + _CLIPS_A_STEP * step))
     )
+    return losses(network, random, int(number), timbre_weight=0.12)
+
+
+def second_round(network: nn.Module, random: np.random.Generator, step: int) -> Tensor:
+    random = random.spawn(1)[0]  # or it would repeat the first round's crops
+    fresh = min(CLIPS - FIRST_ROUND_CLIPS, int(_CLIPS_A_STEP * (step - _FRESH_FROM)))
+    if random.random() < _HUM_SHARE:
+        number = random.choice(_HUMS)
+    elif random.random() < min(_FRESH_SHARE, fresh / 2000):
+        number = FIRST_ROUND_CLIPS + random.integers(fresh)
+    else:
+        number = random.integers(FIRST_ROUND_CLIPS)
+    return losses(network, random, int(number), timbre_weight=0.4)
+
+
+def losses(network: nn.Module, random: np.random.Generator, number: int, timbre_weight: float) -> Tensor:
+    clip, hum = load_clip(number), number in _HUMS
     source = source_of(clip, random)
     first = int(random.integers(-48, -8 if hum else source.frames - STRIDE * CROP + 16))
     features = source.between(first - 1, first + STRIDE * CROP + 1)
@@ -98,8 +119,9 @@ def losses(network: nn.Module, random: np.random.Generator, step: int) -> Tensor
         1.2 * _one_of_many(got[layout.MELODY], wanted[layout.MELODY]).sum(),
         2.5 * binary(layout.MELODY_ONSET),
         0.8 * _one_of_many(got[layout.BASS], wanted[layout.BASS]).sum(),
-        0.8 * _one_of_many(*contour).sum(),
-        0.12
+        _one_of_many(got[layout.SUNG], wanted[layout.SUNG]).sum(),
+        1.2 * _one_of_many(*contour).sum(),
+        timbre_weight
         * CROP
         * functional.cross_entropy(timbres[heard >= 0].float(), heard[heard >= 0], reduction="sum")
         / max(20, (heard >= 0).sum()),
@@ -110,4 +132,5 @@ def losses(network: nn.Module, random: np.random.Generator, step: int) -> Tensor
 if __name__ == "__main__":
     for number in _HUMS:
         make_clip(number, {scenes.nothing: scenes.SHARES[scenes.nothing]})
-    train(NoteNetwork, losses, PLAN)
+    train(NoteNetwork, first_round, FIRST)
+    train(NoteNetwork, second_round, SECOND)

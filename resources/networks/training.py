@@ -24,6 +24,7 @@ class Plan:
     batch: int
     rate: float = 0.008
     cooling: float = 0.6  # the last share of the steps, over which the rate falls to nothing
+    after: "Plan | None" = None  # an earlier round, whose weights this one starts from
 
     def share_of_rate(self, step: int) -> float:
         return min(step / _WARM_UP, 1.0, 0.01 + (1 - step / self.steps) / self.cooling)
@@ -61,6 +62,9 @@ def train(
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     network, quick = build(), build().bfloat16()
+    if plan.after is not None:
+        with np.load(plan.after.weights()) as earlier:
+            network.load_state_dict({name: torch.from_numpy(value) for name, value in earlier.items()})
     named = dict(network.named_parameters())
     plain = {
         name for name, value in named.items() if value.ndim < 2 or name.endswith(("intervals", "register", "head"))
@@ -102,4 +106,4 @@ def train(
             torch.save({"states": states, "mean": mean, "step": step}, checkpoint.with_suffix(".part"))
             checkpoint.with_suffix(".part").replace(checkpoint)
             np.savez(plan.weights(), **{name: value.numpy().astype(np.float16) for name, value in mean.items()})
-    shutil.copy(plan.weights(), ASSETS)
+    shutil.copy(plan.weights(), ASSETS / f"{plan.name.partition('-')[0]}.npz")
