@@ -21,7 +21,7 @@ from amtstudio.methods.settings import Settings
 from amtstudio.notes.finding import NoteSettings
 from amtstudio.project.corrections import teach_from
 from amtstudio.project.document import Document, Source
-from amtstudio.project.export import ExportOptions, idle_options, why_no_notes
+from amtstudio.project.export import ExportOptions, holds_atoms, idle_options, why_no_notes
 from amtstudio.project.file import load_project
 from amtstudio.project.track_sounds import write_track_sounds
 
@@ -34,7 +34,7 @@ def transcribe(arguments: Namespace) -> int:
     right, failed = _teaching_notes(arguments, len(names)), False
     for name, path in zip(names, _planned(names, options, arguments), strict=True):
         try:
-            document = _transcribed(name, settings, arguments, right)
+            document = _transcribed(name, settings, arguments, right, atoms=holds_atoms(path))
             where = deliver(document, path, options, arguments.output)
             say(why_no_notes(document) or f"{name}: {len(document.notes)} notes written to {where}")
             del document  # before the next recording is read
@@ -54,7 +54,7 @@ def stems(arguments: Namespace) -> int:
     api.checked_times(arguments.start, arguments.end)
     if folder.is_file():
         raise FileError(f"Cannot write stems to {folder}: it is a file, not a folder.")
-    document = _transcribed(arguments.file, settings, arguments, _teaching_notes(arguments, 1))
+    document = _transcribed(arguments.file, settings, arguments, _teaching_notes(arguments, 1), atoms=True)
     show_progress(f"{arguments.file}: parting the sound")
     written = write_track_sounds(document, folder)
     say(f"{arguments.file}: {', '.join(path.name for path in written)} written to {folder}")
@@ -98,7 +98,10 @@ def _settings(arguments: Namespace) -> Settings:
     return Settings.named(method, values)
 
 
-def _transcribed(name: str, settings: Settings, arguments: Namespace, right: list[Note] | None) -> Document:
+def _transcribed(
+    name: str, settings: Settings, arguments: Namespace, right: list[Note] | None, *, atoms: bool
+) -> Document:
+    """Unless the `atoms` are wanted too, only as much is run as the notes need."""
     show_progress(f"{name}: reading")
     recording = load_audio(name, channel=arguments.channel)
     for warning in recording.warnings:
@@ -106,7 +109,7 @@ def _transcribed(name: str, settings: Settings, arguments: Namespace, right: lis
     region = checked_region(recording, arguments.start, arguments.end)
     document = Document(Source(recording.path, recording.duration, recording.channel), settings)
     document.region = None if arguments.start is None and arguments.end is None else region
-    snapshots = run(settings.method, recording, region)
+    snapshots = run(settings.method if atoms or right is not None else settings.method_for_notes, recording, region)
     # The samples are the largest thing in memory, and are seldom needed again.
     document.recording = recording if settings.needs_audio or right is not None else None
     del recording

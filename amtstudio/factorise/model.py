@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amtstudio.core.arrays import Bools, Floats
+from amtstudio.core.arrays import Bools, Floats, raise_to
 from amtstudio.core.parallel import blocks, map_blocks
 from amtstudio.factorise.divergence import GradientParts, data_term, fit_from_parts, gradient_parts, power
 from amtstudio.factorise.penalties import Penalty
@@ -58,7 +58,7 @@ class Factorisation:
         self.beta = float(beta)
         self.floor = float(floor)  # added to the model, which must never reach zero
         self.locked = np.zeros(atoms.shape[1], bool) if locked is None else locked
-        np.maximum(self.activations, TINY, out=self.activations)
+        raise_to(self.activations, TINY)
         self._blocks = blocks(data.shape[1], block_width(len(data)))
         self._scratch = threading.local()
         self._data_term = sum(map_blocks(lambda frames: data_term(data[:, frames], self.beta), self._blocks))
@@ -113,7 +113,7 @@ class Factorisation:
         factors = np.maximum(factors, TINY).astype(np.float32)
         self.atoms /= factors
         self.activations *= factors[:, None]
-        np.maximum(self.activations, TINY, out=self.activations)
+        raise_to(self.activations, TINY)
 
     def _block(self, frames: slice) -> "_Block":
         """A copy of some frames in this thread's own memory, which is used again for each block."""
@@ -160,7 +160,7 @@ def _update(
         ratio += TINY
         power(ratio, exponent, out=ratio)
     activations *= ratio
-    np.maximum(activations, TINY, out=activations)
+    raise_to(activations, TINY)
     return penalty
 
 

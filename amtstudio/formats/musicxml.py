@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Collection, Iterator
+from html import escape
 from pathlib import Path
-from xml.sax.saxutils import escape
 
 from amtstudio.core.files import atomic_write
 from amtstudio.core.note import DRUM_NAMES
@@ -30,7 +30,7 @@ def printable(text: str) -> str:
 def musicxml(score: Score, bars: range | None = None, lines: Collection[int] = (), pages: Collection[int] = ()) -> str:
     """Given `bars`, an excerpt without the title or the tempo. `lines` and `pages` are the bars that start new ones."""
     whole, bars = bars is None, range(len(score.bars)) if bars is None else bars
-    title = escape(printable(score.title)) * whole
+    title = escape(printable(score.title), quote=False) * whole
     rows = [_HEADER, f"<work><work-title>{title}</work-title></work>" if title else ""]
     rows.append(f"<identification><encoding><software>AMT Studio {VERSION}</software>{_SUPPORTS}</encoding>")
     rows += ["</identification>", "<part-list>", *(_listed(score, index) for index in range(len(score.parts)))]
@@ -64,7 +64,7 @@ def bar_id(bar: int, part: int = 0) -> str:
 
 def _listed(score: Score, index: int) -> str:
     part, name = score.parts[index], f"P{index + 1}"
-    title = escape(printable(part.name))
+    title = escape(printable(part.name), quote=False)
     if part.drum:
         drums = sorted(
             {head.pitch for bar in part.staves[0] for voice in bar.voices for e in voice for head in e.heads}

@@ -38,7 +38,7 @@ class KeyWatch(QObject):
             if all(note.drum for note in document.notes):
                 self._forget()
             else:
-                self._session.tasks.start("key", partial(key_changes, *question), self._take)
+                self._session.tasks.start("key", partial(key_changes, *question), self._take, unhurried=True)
 
     def _forget(self) -> None:
         self._session.tasks.cancel("key")

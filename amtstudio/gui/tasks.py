@@ -9,6 +9,8 @@ from amtstudio.project.background import Task
 
 Result = TypeVar("Result")
 
+_UNHURRIED_SECONDS = 0.2
+
 
 class _Entry(NamedTuple):
     task: Task[Any]
@@ -46,10 +48,12 @@ class Tasks(QObject):
         done: Callable[[Result], object],
         status: str = "",
         failed: Callable[[Exception], object] | None = None,
+        *,
+        unhurried: bool = False,
     ) -> None:
-        """A task takes the place of an earlier one of its name."""
+        """A task takes the place of an earlier one of its name. An `unhurried` one lets the window draw first."""
         self.cancel(name)
-        self._active[name] = _Entry(Task(work), done, failed, status)
+        self._active[name] = _Entry(Task(work, _UNHURRIED_SECONDS * unhurried), done, failed, status)
         self._timer.start()
         self.changed.emit()
 

@@ -14,7 +14,7 @@ from amtstudio.atoms.harmonic import noise_atoms
 from amtstudio.atoms.labels import Label
 from amtstudio.atoms.tied import INTERVALS, TiedAtoms, comb
 from amtstudio.core import curve
-from amtstudio.core.arrays import Floats, Ints
+from amtstudio.core.arrays import Floats, Ints, raise_to
 from amtstudio.core.note import MELODY_TRACK, Track
 from amtstudio.core.parallel import checkpoint
 from amtstudio.factorise.loop import Phase, Step, iterate
@@ -177,7 +177,7 @@ class OwnAtoms:
                 np.maximum(ringing, 0.3 if drum and pitch > 45 else _RINGING, out=ringing)
                 gates[row + 1, max(0, first - 1) : last + _RELEASE_FRAMES] = 1
         gates *= spectrogram.values.sum(axis=0) / (self.dictionary.atoms.sum(axis=0) @ gates)
-        return np.maximum(gates, TINY, out=gates)
+        return raise_to(gates, TINY)
 
     @staticmethod
     def _allow_sung(gates: Floats, rows: dict[_Atom, int], track: int, pitches: Floats, first: int) -> None:

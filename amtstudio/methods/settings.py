@@ -48,6 +48,13 @@ class Settings:
         return NoteFinder(self.notes, self.method.pickers())
 
     @property
+    def method_for_notes(self) -> Method:
+        """Without what changes no note: the networks' notes stand, whatever atoms are then learned from them."""
+        if isinstance(self.method, Auto) and self.finder.listens:
+            return self.method.with_values({"own_iterations": 0})
+        return self.method
+
+    @property
     def needs_audio(self) -> bool:
         """Whether finding the notes after a run would use the recording again."""
         return self.finder.listens and not self.method.listens()

@@ -22,11 +22,12 @@ _UNHURRIED_PACE = 2.0
 class Task(Generic[Result]):
     """A function running on its own thread, which can be cancelled at its checkpoints."""
 
-    def __init__(self, work: Callable[[], Result]) -> None:
+    def __init__(self, work: Callable[[], Result], delay: float = 0.0) -> None:
+        """It starts after `delay` seconds, or as soon as it is waited for."""
         self.result: Result | None = None
         self.error: Exception | None = None
-        self._cancel = threading.Event()
-        self._thread = threading.Thread(target=self._run, args=(work,), name="amtstudio-task")
+        self._cancel, self._wanted = threading.Event(), threading.Event()
+        self._thread = threading.Thread(target=self._run, args=(work, delay), name="amtstudio-task")
         self._thread.start()
 
     @property
@@ -39,13 +40,18 @@ class Task(Generic[Result]):
 
     def cancel(self) -> None:
         self._cancel.set()
+        self._wanted.set()
 
     def wait(self) -> None:
+        self._wanted.set()
         self._thread.join()
 
-    def _run(self, work: Callable[[], Result]) -> None:
+    def _run(self, work: Callable[[], Result], delay: float) -> None:
         try:
             with cancellable(self._cancel):
+                if delay:
+                    self._wanted.wait(delay)
+                    checkpoint()
                 self.result = work()
         except Cancelled:
             pass

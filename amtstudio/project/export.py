@@ -105,6 +105,10 @@ FORMATS = {
 SUFFIXES = tuple(FORMATS)
 
 
+def holds_atoms(path: Path) -> bool:
+    return path.suffix.lower() in (project_file.SUFFIX, run_arrays.SUFFIX)
+
+
 def _format_of(path: Path) -> Format:
     if path.suffix.lower() not in FORMATS:
         raise FileError(f"Cannot write {path}: its name must end in one of {', '.join(SUFFIXES)}.")

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 from amtstudio.atoms.instruments import program_named
 from amtstudio.atoms.labels import Label
-from amtstudio.core.note import Region, Track
+from amtstudio.core.note import DEFAULT_TRACK, Region, Track
 from amtstudio.methods.base import Snapshot
 from amtstudio.methods.settings import Settings
 from amtstudio.notes.evidence import Evidence
@@ -73,6 +73,8 @@ class Passage:
             return self.kept_tracks
         names = [label.track_name for label in self.labels if label.pitch is not None]
         programs = dict(self.result.tracks)
+        if self.result.proposals is not None and not self.atoms.labels:  # generic atoms know nothing of the tracks
+            names = [*programs, *(name for name in names if name != DEFAULT_TRACK)]
         return tuple(
             Track(name, programs.get(name, program_named(name)))
             for name in dict.fromkeys([*names, *sorted({note.track for note in self.picked.notes})])
@@ -91,12 +93,10 @@ class Passage:
             return self
         notes, labels, known = self.settings.notes, self.sounding_labels, self.detected
         current = known is not None and (known.settings, known.labels) == (notes, labels)
-        if current and not self.is_draft:
+        if current and (hurry or not self.is_draft):
             return self
         finder = self.settings.finder
         draft = hurry and not finder.is_ready(self.evidence, labels)
-        if current and draft:
-            return self
         return replace(self, detected=Detection(notes, labels, finder.find(self.evidence, labels, draft=draft), draft))
 
     def without_result(self) -> "Passage":

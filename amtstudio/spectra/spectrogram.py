@@ -10,7 +10,7 @@ import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 
 from amtstudio.audio.recording import Recording
-from amtstudio.core.arrays import Floats
+from amtstudio.core.arrays import Floats, raise_to
 from amtstudio.core.note import Region
 from amtstudio.core.parallel import blocks, for_each_block
 from amtstudio.core.pitch import CONCERT_A
@@ -74,7 +74,7 @@ def _normalised(magnitudes: Floats, transform: Transform, region: Region, flatte
         # The limit keeps rows that hold only coding noise from being raised to the level of music.
         scale = np.maximum(_generalised_scale(magnitudes), 1e-2 * scale)
     magnitudes /= scale[:, None]
-    np.maximum(magnitudes, FLOOR, out=magnitudes)
+    raise_to(magnitudes, FLOOR)
     if transform.power:
         magnitudes, scale = np.square(magnitudes, out=magnitudes), scale**2
     return Spectrogram(magnitudes, transform, scale, region, silent)

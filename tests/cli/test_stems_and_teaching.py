@@ -6,6 +6,7 @@ import amtstudio
 from amtstudio.cli import main
 from amtstudio.formats.midi import write_notes_csv
 from amtstudio.formats.reference import load_reference
+from amtstudio.project.file import load_project
 from tests import band, sounds
 from tests.methods.test_teach import first_half, later_mistakes, misleading, tune
 
@@ -40,3 +41,14 @@ def test_a_file_of_notes_teaches_the_command_and_the_api_alike(organ, tmp_path, 
 
 def test_teaching_goes_with_one_recording(organ, tmp_path):
     assert main(["transcribe", organ[0], organ[0], "--teach", organ[1], "-o", str(tmp_path / "out")]) == 2
+
+
+@pytest.mark.parametrize("suffix", [".mid", ".musicxml"])
+def test_notes_are_the_same_whether_or_not_the_own_atoms_are_learned(tmp_path, suffix):
+    song, direct, project = tmp_path / "song.wav", tmp_path / f"direct{suffix}", tmp_path / "song.amtproj"
+    soundfile.write(song, band.song(), sounds.RATE)
+    assert main(["transcribe", str(song), "-o", str(direct)]) == 0
+    assert main(["transcribe", str(song), "-o", str(project)]) == 0
+    assert "Bass" in {label.track for label in load_project(project).labels}
+    assert main(["export", str(project), "-o", str(tmp_path / f"whole{suffix}")]) == 0
+    assert direct.read_bytes() == (tmp_path / f"whole{suffix}").read_bytes()

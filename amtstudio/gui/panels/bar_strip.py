@@ -203,13 +203,15 @@ class BarStrip(QWidget):
         colours, height = self._theme.colours, self._row_height
         for x in frame.x(grid.clicks(frame.left, frame.right)[0]).round() if self._shows_beats(grid) else ():
             painter.fillRect(QRectF(x, 0.75 * height, 1, 0.25 * height), translucent(colours.muted, 0.6))
-        shown = range(self._bar_at(frame.left), self._bar_at(frame.right) + 1)
-        bar_pixels = float(np.median(np.diff(self.lines))) / frame.x_per_pixel
+        bars = np.arange(self._bar_at(frame.left), self._bar_at(frame.right) + 1)
+        lines, numbers = np.array(self.lines), bars + self.first_number
+        bar_pixels = float(np.median(np.diff(lines))) / frame.x_per_pixel
         every = 2 ** max(0, math.ceil(math.log2(_NUMBER_PIXELS * self._theme.scale / bar_pixels)))
-        fixed, free = np.array([-np.inf, *grid.constraints.bar_lines]), -math.inf
-        for bar in shown:
-            x, number, metre = round(frame.x(self.lines[bar])), bar + self.first_number, self._metres[bar]
-            pinned = np.abs(fixed - self.lines[bar]).min() < _EARLY * 60 / grid.tempo
+        fixed = np.array([-np.inf, *grid.constraints.bar_lines])
+        pins = np.abs(fixed[:, None] - lines[bars]).min(axis=0) < _EARLY * 60 / grid.tempo
+        columns, free = (bars, frame.x(lines[bars]).round().astype(int), numbers, pins), -math.inf
+        for bar, x, number, pinned in zip(*(each.tolist() for each in columns), strict=True):
+            metre = self._metres[bar]
             signed = number == 1 or (number > 1 and metre != self._metres[bar - 1])
             if pinned or signed or (number - 1) % every == 0:
                 painter.fillRect(QRectF(x, 0, 1 + pinned, height), QColor(colours.accent if pinned else colours.muted))
@@ -229,8 +231,10 @@ class BarStrip(QWidget):
         for onset, offset, chord in spans[bisect_right(spans, frame.left, key=lambda span: span.offset) :]:
             if onset > frame.right:
                 break
-            x, width = round(frame.x(onset)), painter.fontMetrics().horizontalAdvance(str(chord)) + 6
-            if max(x, 0) >= free and (x >= 0 or frame.x(offset) >= width):
+            if max(x := round(frame.x(onset)), 0) < free:
+                continue
+            width = painter.fontMetrics().horizontalAdvance(str(chord)) + 6
+            if x >= 0 or frame.x(offset) >= width:
                 painter.fillRect(QRectF(x, height, 1, height), QColor(self._theme.colours.border))
                 painter.drawText(QRectF(max(x, 0) + 4, height, width, height), _LEFT, str(chord))
                 free = max(x, 0) + width

@@ -48,7 +48,7 @@ class Chords(QObject):
         source = material.notes, material.grid, ScoreOptions(key=material.options.key, chords=material.options.chords)
         if source != self._source:
             self._source = source
-            self._session.tasks.start(_TASK, partial(_chords, *source), self._take)
+            self._session.tasks.start(_TASK, partial(_chords, *source), self._take, unhurried=True)
 
     def _take(self, spans: list[ChordSpan]) -> None:
         self.spans = spans

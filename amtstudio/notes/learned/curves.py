@@ -36,8 +36,8 @@ def measured_curves(table: Table, spectrogram: Floats, period: float) -> list[by
     for onset, offset, pitch in table[["onset", "offset", "pitch"]].tolist():
         frames = np.arange(round(onset), round(offset) + 1).clip(0, spectrogram.shape[1] - 1)
         strengths = _combs(pitch) @ spectrogram[:, frames]
-        bends = np.pad(_BENDS[strengths.argmax(axis=0)], 1, "edge")
-        curves.append(_sampled(onset, offset, frames, np.median([bends[:-2], bends[1:-1], bends[2:]], axis=0), period))
+        threes = _BENDS[strengths.argmax(axis=0)].take(np.arange(len(frames))[:, None] + (-1, 0, 1), mode="clip")
+        curves.append(_sampled(onset, offset, frames, np.sort(threes)[:, 1], period))
     return curves
 
 

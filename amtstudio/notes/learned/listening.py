@@ -14,6 +14,8 @@ from amtstudio.notes.evidence import Evidence
 from amtstudio.notes.learned.hearing import Hearing
 from amtstudio.spectra.spectrogram import Spectrogram, compute_spectrogram
 
+_LARGEST_HALF = 6e4  # the quick look is the largest array of a run, and is kept at half precision
+
 
 def hearing_of(evidence: Evidence, labels: Sequence[Label], *, own_atoms: bool = False) -> Hearing:
     """`own_atoms` says that the atoms were learned from this very instrument, and so can be trusted more."""
@@ -29,7 +31,7 @@ def hearing_of(evidence: Evidence, labels: Sequence[Label], *, own_atoms: bool =
 def with_quick_look(standard: Spectrogram, recording: Recording) -> Spectrogram:
     quick = compute_spectrogram(recording, QUICK_TRANSFORM.tuned(standard.transform.tuning), standard.region)
     quick.values[...] *= quick.scale[0] / standard.scale[0]
-    return replace(standard, quick=quick.values)
+    return replace(standard, quick=quick.values.clip(max=_LARGEST_HALF, out=quick.values).astype(np.float16))
 
 
 def standard_spectrogram(given: Spectrogram, recording: Recording | None) -> Spectrogram:

@@ -82,7 +82,7 @@ def pick_by_confidence(evidence: Evidence, found: Sequence[tuple[Lane, Candidate
 def windows(values: Floats, frames: Ints, first: int, last: int) -> Floats:
     """(frames, last - first + 1): the values around each frame, with zeros beyond the ends."""
     index = frames[:, None] + np.arange(first, last + 1)
-    return np.where((index >= 0) & (index < len(values)), values[np.clip(index, 0, len(values) - 1)], 0)
+    return np.where((index >= 0) & (index < len(values)), values.take(index, mode="clip"), 0)
 
 
 def local_peaks(values: Floats, above: float, reach: int) -> Ints:
