@@ -162,6 +162,7 @@ def rows(parts: list[str]) -> Iterator[Row]:
     window.showMaximized()
     window.resize(application.primaryScreen().availableSize())
     Housekeeper(window)
+    window.warm_up()
     wait_until(lambda: True)
     for name in parts:
         yield from PARTS[name](window)

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Install from a built wheel and from a git URL, outside the checkout; then transcribe, and open the real window.
+# Install from a git URL and from a built wheel, outside the checkout; then transcribe, and open the real window.
 #
-#     packaging/check-install.sh PYTHON [OTHER_PYTHON...]
+#     packaging/check-install.sh PYTHON OTHER_PYTHON...
 #
 # PYTHON has the test requirements. Each other Python gets the wheel in a new environment of its own.
 set -euo pipefail
@@ -19,15 +19,13 @@ check() {
     "$root/packaging/try-application.sh" "$assets/demo.ogg" "$@" -m amtstudio
 }
 
-"$python" -m build --wheel --outdir dist "$root" >/dev/null
-"$python" -m pip install -q --no-deps --target from-wheel dist/*.whl
-check env PYTHONPATH="$work/from-wheel" "$python"
 "$python" -m pip install -q --no-deps --target from-git "git+file://$root"
 check env PYTHONPATH="$work/from-git" "$python"
 
+"$python" -m build --wheel --outdir dist "$root" >/dev/null
 for other in "${@:2}"; do
     "$other" -m venv --clear environment
-    environment/bin/pip install -q dist/*.whl
+    environment/bin/pip install -q --no-compile dist/*.whl
     "$other" --version
     check "$work/environment/bin/python"
 done

@@ -23,11 +23,6 @@ class Recording:
     def channel_count(self) -> int:
         return 1 if self.source is None else self.source.count
 
-    @property
-    def channels_ready(self) -> bool:
-        """Whether `channels` will answer at once."""
-        return self.source is None or self.source.ready
-
     def channels(self, first: int, last: int) -> Floats:
         """(samples, channels) from `first` up to `last`, in step with `samples`, and silent beyond the ends.
 

@@ -33,22 +33,21 @@ def power(values: Floats, exponent: float, out: Floats | None = None) -> Floats:
     return np.exp(result, out=result)
 
 
-def gradient_parts(data: Floats, model: Floats, beta: float, scratch: tuple[Floats, Floats]) -> GradientParts:
-    """Both parts, written into the scratch arrays."""
-    negative, positive = scratch
+def gradient_parts(data: Floats, model: Floats, beta: float, scratch: Floats) -> GradientParts:
+    """Both parts, written over the model and the scratch array, so that few arrays need stay in cache."""
     if beta == 2:
         return GradientParts(data, model)
     if beta == 1:
-        return GradientParts(np.divide(data, model, out=negative), None)
+        return GradientParts(np.divide(data, model, out=model), None)
     if beta == 0:
-        np.divide(1, model, out=positive)
-        np.multiply(data, positive, out=negative)
+        positive = np.divide(1, model, out=scratch)
+        negative = np.multiply(data, positive, out=model)
+    elif beta == 0.5:
+        positive = np.sqrt(np.divide(1, model, out=model), out=scratch)
+        negative = np.multiply(data, model, out=model)
     else:
-        np.divide(data, model, out=negative)
-        if beta == 0.5:
-            np.divide(1, np.sqrt(model, out=positive), out=positive)
-        else:
-            power(model, beta - 1, out=positive)
+        positive = power(model, beta - 1, out=scratch)
+        negative = np.divide(data, model, out=model)
     negative *= positive
     return GradientParts(negative, positive)
 
@@ -62,15 +61,16 @@ def data_term(data: Floats, beta: float) -> float:
     return float(power(data, beta).sum(dtype=float)) / (beta * (beta - 1))
 
 
-def fit_from_parts(data: Floats, model: Floats, parts: GradientParts, beta: float) -> float:
-    """The divergence less `data_term`. For beta 0 and 1 it overwrites `model`, which the parts outlive."""
+def fit_from_parts(data: Floats, parts: GradientParts, weighed: tuple[float, float], beta: float) -> float:
+    """The divergence less `data_term`. For beta 0 and 1 it overwrites a part.
+
+    `weighed` has the sum of the model times each part: of x * v ** (beta - 1), and of v ** beta.
+    """
     if parts.positive is None:  # sum(x log(x / v) + v)
-        total = _sum(model)
-        return total + _dot(data, np.log(parts.negative, out=model))
-    weighted_data = _dot(parts.negative, model)  # sum(x * v ** (beta - 1))
-    if beta == 0:
-        return weighted_data + _sum_of_logs(model)
-    return _dot(parts.positive, model) / beta - weighted_data / (beta - 1)
+        return weighed[1] + dot(data, np.log(parts.negative, out=parts.negative))
+    if beta == 0:  # sum(x / v + log(v))
+        return weighed[0] - _sum_of_logs(parts.positive)
+    return weighed[1] / beta - weighed[0] / (beta - 1)
 
 
 def _sum_of_logs(values: Floats) -> float:
@@ -84,5 +84,5 @@ def _sum(values: Floats) -> float:
     return float((values @ np.ones(values.shape[1], np.float32)).sum())  # BLAS is thrice as fast as np.sum
 
 
-def _dot(first: Floats, second: Floats) -> float:
+def dot(first: Floats, second: Floats) -> float:
     return float(np.dot(first.ravel(), second.ravel()))

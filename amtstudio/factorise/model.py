@@ -8,7 +8,7 @@ import numpy as np
 
 from amtstudio.core.arrays import Bools, Floats, raise_to
 from amtstudio.core.parallel import blocks, map_blocks
-from amtstudio.factorise.divergence import GradientParts, data_term, fit_from_parts, gradient_parts, power
+from amtstudio.factorise.divergence import GradientParts, data_term, dot, fit_from_parts, gradient_parts, power
 from amtstudio.factorise.penalties import Penalty
 
 # Factors stay above this: products of two are then still normal floats, and subnormals are slow.
@@ -76,9 +76,9 @@ class Factorisation:
 
         The cost is that met by the last update, where it comes almost free.
         """
-        transposed = np.ascontiguousarray(self.atoms.T)
-        # The floor rides in the product, as one more atom that is always on.
+        # The floor rides in the products, as one more atom that is always on.
         floored = np.column_stack([self.atoms, np.full(len(self.atoms), self.floor, np.float32)])
+        transposed = np.ascontiguousarray(floored.T)
         sums = transposed.sum(axis=1, keepdims=True)
 
         def sweep_block(frames: slice) -> tuple[Cost, AtomGradient | None]:
@@ -87,9 +87,10 @@ class Factorisation:
                 parts = block.gradient_parts(floored, self.beta)
                 positive = sums if parts.positive is None else transposed @ parts.positive
                 negative = transposed @ parts.negative
-                if not remaining:
-                    fit = fit_from_parts(block.data, block.model, parts, self.beta)
-                penalty = _update(block.activations, negative, positive, penalties, exponent)
+                if not remaining:  # sum(W H * P) = sum(H * W'P), which is the smaller sum
+                    total = float((sums.T @ block.rows).sum()) if parts.positive is None else dot(block.rows, positive)
+                    fit = fit_from_parts(block.data, parts, (dot(block.rows, negative), total), self.beta)
+                penalty = _update(block.activations, negative[:-1], positive[:-1], penalties, exponent)
                 if rooted:
                     np.sqrt(block.activations, out=block.activations)
             self.activations[:, frames] = block.activations
@@ -118,19 +119,19 @@ class Factorisation:
     def _block(self, frames: slice) -> "_Block":
         """A copy of some frames in this thread's own memory, which is used again for each block."""
         bins, atoms, width = len(self.data), len(self.activations), frames.stop - frames.start
-        rows = 4 * bins + atoms + 1
+        rows = 3 * bins + atoms + 1
         if not hasattr(self._scratch, "memory"):
             self._scratch.memory = np.empty(rows * self._blocks[0].stop, np.float32)
         memory = self._scratch.memory[: rows * width].reshape(rows, width)
-        data, model, negative, positive = memory[: 4 * bins].reshape(4, bins, width)
-        data[...], memory[4 * bins : -1], memory[-1] = self.data[:, frames], self.activations[:, frames], 1
-        return _Block(data, model, (negative, positive), memory[4 * bins :])
+        data, model, scratch = memory[: 3 * bins].reshape(3, bins, width)
+        data[...], memory[3 * bins : -1], memory[-1] = self.data[:, frames], self.activations[:, frames], 1
+        return _Block(data, model, scratch, memory[3 * bins :])
 
 
 class _Block(NamedTuple):
     data: Floats
     model: Floats
-    scratch: tuple[Floats, Floats]
+    scratch: Floats
     rows: Floats  # the activations, and a row of ones for the floor
 
     @property

@@ -16,6 +16,7 @@ from amtstudio.teaching.lesson import Lesson
 
 # The window's thread waits this long, at most, each time that a worker holds the interpreter.
 _SWITCH_SECONDS = 0.0005
+_WARM_UP_MILLISECONDS = 300  # after the window is first drawn
 _INTERRUPTED = 130
 
 
@@ -86,6 +87,7 @@ def run_window(file: str | None, *, demo: bool = False, lesson: Lesson | None = 
         signal.signal(number, lambda *_: QTimer.singleShot(0, interrupt))
     window.show()
     Housekeeper(window)
+    QTimer.singleShot(_WARM_UP_MILLISECONDS, window.warm_up)
     if lesson is not None:
         window.lesson.start(lesson)
     elif demo:

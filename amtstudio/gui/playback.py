@@ -11,7 +11,7 @@ from amtstudio.atoms.labels import Label
 from amtstudio.audio.click import Clicks
 from amtstudio.audio.mixer import Programme
 from amtstudio.audio.player import NoSoundError, Player
-from amtstudio.audio.synth import note_sound, reference_tone
+from amtstudio.audio.synth import note_sound
 from amtstudio.core.arrays import Floats
 from amtstudio.core.note import Note, Region
 from amtstudio.gui.session import Session
@@ -85,9 +85,6 @@ class Playback(QObject):
     def hear_atom(self, atom: int) -> None:
         if (result := self._session.document.result) is not None:
             self.hear(partial(atom_sound, result.dictionary, atom))
-
-    def hear_tone(self, pitch: float) -> None:
-        self.hear(lambda rate: reference_tone(pitch, rate, self._session.tuning))
 
     def hear_note(self, note: Note) -> None:
         program = dict(self._session.document.tracks).get(note.track, 0)

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from amtstudio.audio.recording import Recording
 from amtstudio.core.errors import AmtError
 from amtstudio.core.note import Region
+from amtstudio.gui.panels.note_drawing import prepare_arrays
 from amtstudio.gui.panels.pictures import prepare_pictures
 from amtstudio.gui.session import Session
 from amtstudio.gui.widgets.banner import Message
@@ -28,7 +29,9 @@ def _prepare(passage: Passage, recording: Recording | None, snapshot: Snapshot, 
     """Everything slow about showing a snapshot in a passage. It runs on a worker's thread."""
     evidence, (start, end) = evidence_of(snapshot, recording), snapshot.spectrogram.region
     prepare_pictures(evidence)
-    return passage.with_result(snapshot, evidence).with_notes(hurry=not (thorough and end - start <= _SHORT_SECONDS))
+    passage = passage.with_result(snapshot, evidence).with_notes(hurry=not (thorough and end - start <= _SHORT_SECONDS))
+    prepare_arrays(passage.picked.notes)
+    return passage
 
 
 class Runs(QObject):
@@ -48,6 +51,7 @@ class Runs(QObject):
         self._pace: float | None = None
         self._passage: Passage | None = None  # the last run's, as it stands; without a result until it has one
         self._final: Passage | None = None
+        self._reported: object = None
         self._timer = QTimer(self, interval=15)
         self._timer.timeout.connect(self._poll)
         session.leaving.connect(self.abandon)
@@ -216,7 +220,9 @@ class Runs(QObject):
             self._show(update)
         if done and self.runner is runner:
             self._finish(runner)
-        self.changed.emit()
+        if done or self._reported != (runner.progress, runner.iterating):
+            self._reported = runner.progress, runner.iterating
+            self.changed.emit()
 
     def _finish(self, runner: Runner[Passage]) -> None:
         self._timer.stop()

@@ -145,7 +145,7 @@ class Session(QObject):
     def refresh(self) -> None:
         """Signal whatever differs from last time."""
         document = self.document
-        notes = _Identity(document.notes, document.faint_notes)
+        notes = _Identity(document.notes, document.faint_notes, by_value=self.running)
         spectrogram = document.result and ref(document.result.spectrogram)  # one for all the moments of a run
         other_atoms, self._spectrogram = spectrogram != self._spectrogram, spectrogram
         if dropped := any(other_atoms or atom >= len(document.labels) for atom in self.selected_atoms):
@@ -212,12 +212,13 @@ class Session(QObject):
 
 
 class _Identity:
-    """Long lists compared by identity, unless they are empty."""
+    """Long lists compared by identity, unless they are empty. A run makes equal ones again and again."""
 
-    def __init__(self, *lists: list[Note]) -> None:
-        self._lists = lists
+    def __init__(self, *lists: list[Note], by_value: bool) -> None:
+        self._lists, self._by_value = lists, by_value
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _Identity) and all(
-            mine is theirs or not (mine or theirs) for mine, theirs in zip(self._lists, other._lists, strict=True)
+            mine is theirs or ((not mine or (self._by_value and other._by_value)) and mine == theirs)
+            for mine, theirs in zip(self._lists, other._lists, strict=True)
         )

@@ -1,5 +1,7 @@
 """The frame of the window, and the objects that every feature works with."""
 
+from importlib import import_module
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
@@ -66,6 +68,14 @@ class Shell(QMainWindow):
 
     def focusNextPrevChild(self, forward: bool) -> bool:
         return move_focus(self, forward=forward)
+
+    def warm_up(self) -> None:
+        """Do at leisure what would make the first file stall the window: styling, fonts, and a slow import."""
+        if not self.session.is_open:
+            self.columns.resize(self._pages.size())
+            self.columns.grab()
+            self.theme.colour_table()
+            import_module("pretty_midi")
 
     def _update_frame(self) -> None:
         document, is_open = self.session.document, self.session.is_open

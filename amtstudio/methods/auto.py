@@ -12,8 +12,6 @@ from typing import ClassVar
 from amtstudio.atoms.dictionary import Dictionary
 from amtstudio.atoms.dictionary_file import as_templates, load_dictionary
 from amtstudio.atoms.harmonic import narrowband_dictionary
-from amtstudio.audio.recording import Recording
-from amtstudio.core.note import Region
 from amtstudio.core.parameters import parameter
 from amtstudio.core.pitch import PIANO_KEYS
 from amtstudio.factorise.loop import Phase, Progress
@@ -26,7 +24,7 @@ from amtstudio.networks.features import TRANSFORM
 from amtstudio.notes.arrangement import CONTENTS, arranged
 from amtstudio.notes.evidence import Evidence
 from amtstudio.notes.finding import is_blank
-from amtstudio.notes.learned.listening import hearing_of, with_quick_look
+from amtstudio.notes.learned.listening import hearing_of
 from amtstudio.notes.learned.picker import LearnedPicker
 from amtstudio.notes.pickers.base import Picker
 from amtstudio.spectra.spectrogram import Spectrogram
@@ -100,10 +98,6 @@ class Auto(PitchedMethod):
 
     def listens(self) -> bool:
         return not self.dictionary
-
-    def analyse(self, recording: Recording, region: Region | None = None) -> Spectrogram:
-        spectrogram = super().analyse(recording, region)
-        return with_quick_look(spectrogram, recording) if self.listens() else spectrogram
 
     def start(self, spectrogram: Spectrogram) -> Start:
         dictionary = self._saved or generic_dictionary(spectrogram.transform)

@@ -17,6 +17,7 @@ from amtstudio.core.parameters import Parameters, Value, parameter
 from amtstudio.factorise.loop import Phase, Progress, iterate
 from amtstudio.factorise.model import Factorisation
 from amtstudio.factorise.starts import projected_activations
+from amtstudio.networks.features import QUICK_TRANSFORM
 from amtstudio.notes.pickers.base import Picker
 from amtstudio.notes.proposals import Proposals
 from amtstudio.spectra.spectrogram import Spectrogram, compute_spectrogram
@@ -102,7 +103,8 @@ class Method(Parameters, ABC):
 
     def analyse(self, recording: Recording, region: Region | None = None) -> Spectrogram:
         transform = self.transform().tuned(self.tuning or estimate_tuning(recording, region))
-        return compute_spectrogram(recording, transform, region, flatten=self.flattens())
+        quick = QUICK_TRANSFORM if self.listens() else None
+        return compute_spectrogram(recording, transform, region, flatten=self.flattens(), quick=quick)
 
     def factorise(self, spectrogram: Spectrogram, resume: Start | None = None) -> Iterator[Snapshot]:
         """Run from the beginning; or from `resume`, through the last phase alone."""

@@ -13,10 +13,9 @@ from amtstudio.atoms.dictionary import Dictionary
 from amtstudio.atoms.eigenbasis import TRANSFORMS, Eigenbasis, own_basis, shipped_basis
 from amtstudio.atoms.instruments import INSTRUMENTS, Instrument, find_instrument, instrument_key
 from amtstudio.atoms.labels import Label
-from amtstudio.audio.recording import Recording
 from amtstudio.core.arrays import Floats
 from amtstudio.core.errors import SettingError
-from amtstudio.core.note import Region, Track
+from amtstudio.core.note import Track
 from amtstudio.core.parameters import Value, parameter
 from amtstudio.core.pitch import HIGHEST_KEY, LOWEST_KEY
 from amtstudio.factorise.loop import Phase
@@ -28,7 +27,6 @@ from amtstudio.methods.base import PitchedMethod, Snapshot, Start
 from amtstudio.methods.source_priors import SourcePriors
 from amtstudio.methods.sources import heard_in_parts, tracks_of
 from amtstudio.notes.finding import is_blank
-from amtstudio.notes.learned.listening import with_quick_look
 from amtstudio.notes.naming import part_of
 from amtstudio.notes.part_picker import PartPicker
 from amtstudio.notes.parts import Part
@@ -209,10 +207,6 @@ class Eigeninstruments(PitchedMethod):
 
     def listens(self) -> bool:
         return self.spectrogram == "vqt" and not self.with_drums
-
-    def analyse(self, recording: Recording, region: Region | None = None) -> Spectrogram:
-        spectrogram = super().analyse(recording, region)
-        return with_quick_look(spectrogram, recording) if self.listens() else spectrogram
 
     def factorise(self, spectrogram: Spectrogram, resume: Start | None = None) -> Iterator[Snapshot]:
         listening = self.listens() and resume is None and not is_blank(spectrogram)

@@ -11,7 +11,6 @@ from amtstudio.core.arrays import Bools, Floats
 from amtstudio.factorise.model import TINY, AtomGradient, Cost, Factorisation
 from amtstudio.factorise.penalties import Groups, GroupSparsity, Penalty
 from amtstudio.factorise.starts import projected_activations
-from amtstudio.spectra.transform import Transform
 
 _GROUP_SPARSITY = 0.5
 _MEMORY_FRAMES = 60.0  # an atom is held back by at most this many frames of what it has explained
@@ -47,11 +46,6 @@ class OnlineCoder:
         self._heard = np.ones(len(dictionary), np.float32)  # frames' worth, for each atom
         self._novel: list[Floats] = []  # the magnitudes of the latest frames, while they are unexplained and alike
         self._familiar = np.zeros(len(dictionary), np.float32)  # the activations before them
-
-    @classmethod
-    def from_nothing(cls, transform: Transform, atoms: int = 64, *, floor: float | None = None) -> "OnlineCoder":
-        empty = Dictionary(np.zeros((transform.bins, 0), np.float32), (), transform)
-        return cls(empty, eta=0.5, grow_to=atoms, floor=floor)
 
     def push(self, frames: Floats) -> Floats:
         """(bins, n) on the dictionary's transform, all at one fixed scale, to (atoms, n) activations."""

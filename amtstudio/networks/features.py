@@ -129,7 +129,7 @@ class FeatureSource:
         views = ((self._spectrogram, TRANSFORM), (self._quick, self._quick_transform))
         for view, (values, transform) in zip(bands, views, strict=True):
             # Cymbals are weak beside the bass, so the treble is raised.
-            magnitudes = _to_bands(transform, DRUM_BANDS).T @ values[:, inside]
+            magnitudes = _to_bands(transform, DRUM_BANDS).T @ values[:, inside].astype(np.float32, copy=False)
             view[place] = _compressed(
                 magnitudes * np.sqrt(1 + _erb_spaced(DRUM_BANDS)[:, None] / 500), self._level[inside]
             )

@@ -17,7 +17,6 @@ SLOWING = 4
 ONSET, SOUNDING, OFFSET, LOUDNESS, MELODY, MELODY_ONSET, BASS, SUNG = range(8)
 CONTOUR = slice(8, 11)  # the melody's pitch of the moment, in thirds of a semitone
 TIMBRE = slice(11, 11 + len(TIMBRES))
-OUTPUTS = TIMBRE.stop
 
 # The drum network: two layers across the bands, each of which halves them, then blocks along time.
 DRUM_DILATIONS = (1, 2, 4, 8, 16, 32)

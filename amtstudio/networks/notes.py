@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from amtstudio.core.arrays import Floats, logistic
+from amtstudio.core.arrays import Floats, Ints, logistic, raise_to
 from amtstudio.core.parallel import blocks, checkpoint, for_each_block
 from amtstudio.networks import layout
 from amtstudio.networks.features import GRID_SEMITONES, KEYS, Features, FeatureSource
 from amtstudio.networks.layout import PARTIALS, SLOWING, STEM_FRAMES, STEM_THIRDS, STRIDE
 from amtstudio.networks.weights import Weights, relu
 
+TIMBRE_UNIT = 0.1  # nats
 _CHUNK_STEPS = 2400
 _TILE_STEPS = 16  # so that temporaries stay in cache
 _PART_STEPS = 64  # of features and of outputs
@@ -36,10 +37,10 @@ class Outputs(NamedTuple):
     bass: Floats  # as `melody`
     sung: Floats  # as `melody`, if it is a voice
     contour: Floats  # (3 KEYS, steps): the melody's pitch of the moment, from a third below the lowest key
-    timbre: Floats  # (KEYS, steps / SLOWING, TIMBRES), as logits
+    timbre: Ints  # (KEYS, steps / SLOWING, TIMBRES): logits, in int8 units of TIMBRE_UNIT
 
 
-class _Block:
+class Block:
     def __init__(self, weights: Weights, name: str, dilation: int) -> None:
         def own(part: str) -> Floats:
             return weights[f"{name}.{part}"]
@@ -111,10 +112,10 @@ def hear_notes(source: FeatureSource, weights: Weights) -> Outputs:
     steps = SLOWING * math.ceil(source.frames / (STRIDE * SLOWING))
     planes = np.empty((layout.CONTOUR.start, KEYS, steps), np.float16)
     contour = np.empty((3 * KEYS, steps), np.float16)
-    timbre = np.empty((KEYS, steps // SLOWING, len(weights["timbre"])), np.float16)
+    timbre = np.empty((KEYS, steps // SLOWING, len(weights["timbre"])), np.int8)
     stem = _Stem(weights)
     early, slow, late = (
-        [_Block(weights, f"{name}.{index}", dilation) for index, dilation in enumerate(dilations)]
+        [Block(weights, f"{name}.{index}", dilation) for index, dilation in enumerate(dilations)]
         for name, dilations in (("early", layout.EARLY), ("slow", layout.SLOW), ("late", layout.LATE))
     )
 
@@ -139,7 +140,7 @@ def hear_notes(source: FeatureSource, weights: Weights) -> Outputs:
             first, last = chunk.start + part.start, chunk.start + part.stop
             planes[..., first:last], contour[:, first:last] = _read(state[part], weights)
             heard = weights["timbre"] @ relu(context[part.start // SLOWING : part.stop // SLOWING])
-            timbre[:, first // SLOWING : last // SLOWING] = heard.transpose(2, 0, 1)
+            timbre[:, first // SLOWING : last // SLOWING] = _in_units(heard).transpose(2, 0, 1)
 
     chunks = 2 * math.ceil(steps / (2 * _CHUNK_STEPS))  # an even number, so that even a short clip uses two cores
     for_each_block(run_chunk, blocks(steps, SLOWING * math.ceil(steps / chunks / SLOWING)))
@@ -157,7 +158,12 @@ def _read(state: Floats, weights: Weights) -> tuple[Floats, Floats]:
     return values[: layout.CONTOUR.start].swapaxes(1, 2), contour.T
 
 
-def _through(stack: list[_Block], state: Floats) -> Floats:
+def _in_units(logits: Floats) -> Floats:
+    """Only their differences count, so the greatest is put at the top of a byte's range."""
+    return np.rint(raise_to((logits - logits.max(axis=1, keepdims=True)) / TIMBRE_UNIT + 127, -128))
+
+
+def _through(stack: list[Block], state: Floats) -> Floats:
     for block in stack:
         state = block(state)
     return state

@@ -12,6 +12,7 @@ from amtstudio.notes.tidy import SHORTEST_NOTE, without_overlaps
 
 # A detected note that starts this close to an edited one, at its pitch, is the same note found again.
 SAME_ONSET = 0.06
+_LATEST = 4 * 3600  # seconds: later than any recording ends
 
 
 class OnsetIndex:
@@ -50,6 +51,15 @@ class Edits:
         return lanes
 
     @cached_property
+    def _touched_seconds(self) -> set[int]:
+        """The whole seconds in which a detected note may give way to an edit. The rest need no second look."""
+        return {
+            second
+            for note in self.removed | self.added
+            for second in range(int(note.onset - SAME_ONSET), int(min(note.offset, _LATEST) + SAME_ONSET) + 1)
+        }
+
+    @cached_property
     def tracks(self) -> list[str]:
         return sorted({track for _, _, track in self._added})
 
@@ -60,11 +70,11 @@ class Edits:
             detected = [note for note in detected if bisect_right(edges, note.onset) % 2 == 0]
         if not (self.removed or self.added):
             return detected
-        touched = {note.pitch for note in self.removed} | {key[0] for key in self._added}
+        seconds = self._touched_seconds
         return [
             note
             for note in detected
-            if note.pitch not in touched or not (self._removed.has_twin(note) or self._covers(note))
+            if int(note.onset) not in seconds or not (self._removed.has_twin(note) or self._covers(note))
         ]
 
     def applied(self, detected: list[Note]) -> list[Note]:

@@ -1,5 +1,7 @@
 """Work on other threads. Nothing is pushed to the window: it pulls, so no queue can grow."""
 
+import os
+import sys
 import threading
 import time
 from collections import deque
@@ -13,6 +15,7 @@ from amtstudio.project.replay import Replay
 
 Result = TypeVar("Result")
 
+_NICENESS = 15  # so that the window and the sound never wait for a core
 _UPDATE_SECONDS = 0.08
 # Preparing what the window shows may take at most about this share of a run's time.
 _DISPLAY_SHARE = 0.25
@@ -47,6 +50,8 @@ class Task(Generic[Result]):
         self._thread.join()
 
     def _run(self, work: Callable[[], Result], delay: float) -> None:
+        if sys.platform == "linux":  # elsewhere it would slow the whole process. The pool's threads inherit it
+            os.nice(_NICENESS)
         try:
             with cancellable(self._cancel):
                 if delay:

@@ -176,12 +176,12 @@ class Timeline:
             length = section.metre.length
             index = math.floor((low - section.start) / length)
             start = section.start + length * (index if section is self.sections[0] else max(index, 0))
-            end = math.inf if following is None else following.start
-            while low < end and start < end and start <= high:
-                bars.append(
-                    Bar(start, length if following is None else min(length, following.start - start), section.metre)
-                )
-                start += length
+            count = math.floor((high - start) / length) + 1
+            if following is not None:
+                count = min(count, math.ceil((following.start - start) / length)) if low < following.start else 0
+            bars += [Bar(start + length * place, length, section.metre) for place in range(count)]
+            if following is not None and count > 0:
+                bars[-1] = bars[-1]._replace(length=min(length, following.start - bars[-1].start))
         return bars
 
     def bar_lines(self, first_time: float, last_time: float) -> Floats:

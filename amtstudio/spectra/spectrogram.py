@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -20,6 +20,7 @@ from amtstudio.spectra.transform import Transform, hann_response
 FLOOR = 1e-4
 # A recording whose spectrogram peaks below this share of full scale is silent.
 _SILENCE = 1e-9
+_LARGEST_HALF = 6e4  # the quick look would be the largest array of a run, and is kept at half precision
 _BAND_BINS = 16
 _KERNEL_REACH = 8  # cycles per window; the side lobes beyond are below -64 dB
 
@@ -51,19 +52,36 @@ class Spectrogram:
 
 
 def compute_spectrogram(
-    recording: Recording, transform: Transform, region: Region | None = None, *, flatten: bool = False
+    recording: Recording,
+    transform: Transform,
+    region: Region | None = None,
+    *,
+    flatten: bool = False,
+    quick: Transform | None = None,
 ) -> Spectrogram:
-    """Analyse a recording, or a region of it. `flatten` gives every row the same typical level."""
+    """Analyse a recording, or a region of it. `flatten` gives every row the same typical level.
+
+    `quick` has the same rate and hop as `transform`, and a shorter window.
+    """
     region = region or Region(0.0, recording.duration)
-    values = np.empty((transform.bins, transform.frame_count(region.end - region.start)), np.float32)
-    bank = filter_bank(transform.tuned(CONCERT_A))
+    count = transform.frame_count(region.end - region.start)
+    transforms = [transform] if quick is None else [transform, quick]
+    looks = [(filter_bank(each.tuned(CONCERT_A)), np.empty((each.bins, count), np.float32)) for each in transforms]
 
     def analyse(item: tuple[slice, Floats]) -> None:
         frames, samples = item
-        values[:, frames] = bank.magnitudes(sliding_window_view(samples, bank.size)[:: transform.hop]).T
+        windows = sliding_window_view(samples, transform.window)[:: transform.hop]
+        for bank, values in looks:
+            spare = (transform.window - bank.size) // 2
+            values[:, frames] = bank.magnitudes(windows[:, spare : spare + bank.size]).T
 
-    for_each_block(analyse, _resampled_blocks(recording, transform, region, values.shape[1], bank.size))
-    return _normalised(values, transform, region, flatten)
+    for_each_block(analyse, _resampled_blocks(recording, transform, region, count, transform.window))
+    spectrogram = _normalised(looks[0][1], transform, region, flatten)
+    if quick is None:
+        return spectrogram
+    other = _normalised(looks[1][1], quick, region, flatten=False)
+    other.values[...] *= other.scale[0] / spectrogram.scale[0]
+    return replace(spectrogram, quick=other.values.clip(max=_LARGEST_HALF, out=other.values).astype(np.float16))
 
 
 def _normalised(magnitudes: Floats, transform: Transform, region: Region, flatten: bool) -> Spectrogram:

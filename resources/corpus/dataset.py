@@ -95,7 +95,7 @@ def make_clip(number: int, menu: scenes.Menu | None = None) -> None:
     # The tuning estimate is never exact, so the clip is analysed a little off.
     error = random.normal(0, 0.06)
     recording, tuning = Recording(sound, RATE), 440 * 2 ** (error / 12)
-    spectrogram, quick = (compute_spectrogram(recording, each.tuned(tuning)) for each in (TRANSFORM, QUICK_TRANSFORM))
+    spectrogram = compute_spectrogram(recording, TRANSFORM.tuned(tuning), quick=QUICK_TRANSFORM)
     period = spectrogram.transform.frame_period
     notes = [
         (
@@ -125,7 +125,7 @@ def make_clip(number: int, menu: scenes.Menu | None = None) -> None:
     np.savez(
         unfinished,
         spectrogram=sized(spectrogram.values),
-        quick=sized(quick.values * (quick.scale[0] / spectrogram.scale[0])),
+        quick=sized(spectrogram.quick),
         amplitudes=sized(_amplitudes(random, spectrogram, own)),
         notes=np.array(notes, np.float32).reshape(-1, 7),  # onset, offset, pitch, velocity, role, timbre, part
         hits=np.array(hits, np.float32).reshape(-1, 3),  # time, drum, velocity

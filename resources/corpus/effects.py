@@ -61,5 +61,5 @@ def compressed(random: np.random.Generator, sound: Floats) -> Floats:
 
 def clipped(random: np.random.Generator, sound: Floats) -> Floats:
     """A recording made too loud."""
-    driven = sound / np.abs(sound).max() * np.float32(decibels(random.uniform(3, 26)))
+    driven = sound / (np.abs(sound).max() + 1e-9) * np.float32(decibels(random.uniform(3, 26)))
     return np.clip(driven, -1, 1) if random.random() < 0.7 else np.tanh(driven)

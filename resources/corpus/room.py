@@ -92,5 +92,5 @@ def recorded(random: np.random.Generator, sound: Floats, *, clean: bool) -> Floa
     if random.random() < 0.06:
         sound = effects.clipped(random, sound)
     elif random.random() < 0.1:
-        sound = np.tanh(sound / np.abs(sound).max() * random.uniform(0.3, 1.6))
+        sound = np.tanh(sound / (np.abs(sound).max() + 1e-9) * random.uniform(0.3, 1.6))
     return sound.astype(np.float32)

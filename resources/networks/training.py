@@ -32,6 +32,9 @@ class Plan:
     def weights(self) -> Path:
         return WORK / f"{self.name}.npz"
 
+    def shipped(self) -> Path:
+        return ASSETS / f"{self.name}.npz" if self.after is None else self.after.shipped()
+
 
 class Muon(torch.optim.Optimizer):
     """Momentum with orthogonalised updates, for the matrices."""
@@ -63,7 +66,7 @@ def train(
     torch.set_flush_denormal(True)
     network, quick = build(), build().bfloat16()
     if plan.after is not None:
-        with np.load(plan.after.weights()) as earlier:
+        with np.load(plan.after.weights() if plan.after.weights().exists() else plan.shipped()) as earlier:
             network.load_state_dict({name: torch.from_numpy(value) for name, value in earlier.items()})
     named = dict(network.named_parameters())
     plain = {
@@ -106,4 +109,4 @@ def train(
             torch.save({"states": states, "mean": mean, "step": step}, checkpoint.with_suffix(".part"))
             checkpoint.with_suffix(".part").replace(checkpoint)
             np.savez(plan.weights(), **{name: value.numpy().astype(np.float16) for name, value in mean.items()})
-    shutil.copy(plan.weights(), ASSETS / f"{plan.name.partition('-')[0]}.npz")
+    shutil.copy(plan.weights(), plan.shipped())

@@ -23,7 +23,6 @@ WRITTEN = np.dtype(
 )
 # Each beat's place in its bar from 0, the beats in that bar, its division in 2 or 3, and its length as marked.
 BEAT = np.dtype([("place", "i2"), ("count", "i2"), ("division", "i2"), ("seconds", "f4")])
-CORPORA = ("Lieder", "StringQuartets", "pop", "groove")
 _FEWEST_NOTES = 40
 
 

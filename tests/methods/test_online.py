@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from amtstudio.atoms.dictionary import Dictionary
 from amtstudio.atoms.harmonic import narrowband_dictionary
 from amtstudio.core.note import Note
 from amtstudio.methods.online import OnlineCoder
@@ -8,6 +9,10 @@ from amtstudio.spectra.spectrogram import compute_spectrogram
 from amtstudio.spectra.transform import Transform
 from amtstudio.teaching.scoring import score
 from tests import sounds
+
+
+def from_nothing(transform, atoms=64):
+    return OnlineCoder(Dictionary(np.zeros((transform.bins, 0), np.float32), (), transform), eta=0.5, grow_to=atoms)
 
 
 def frames_of(notes, transform):
@@ -33,7 +38,7 @@ def test_a_fixed_dictionary_gives_the_same_however_the_frames_come():
 
 @pytest.mark.parametrize("transform", [Transform(), Transform("stft", 8000, 128, 1024, power=True)])
 def test_a_dictionary_grows_an_atom_for_each_new_note_and_none_for_silence_or_repeats(transform):
-    coder, frames = OnlineCoder.from_nothing(transform), frames_of(sounds.TRIAD, transform)
+    coder, frames = from_nothing(transform), frames_of(sounds.TRIAD, transform)
     assert coder.push(np.zeros((transform.bins, 8))).shape == (0, 8)
     heard = pushed(coder, frames)
     assert [label.note for label in coder.dictionary.labels] == [60, 64, 67]
@@ -41,7 +46,7 @@ def test_a_dictionary_grows_an_atom_for_each_new_note_and_none_for_silence_or_re
 
 
 def test_a_note_over_a_held_one_gets_its_own_atom_up_to_the_limit():
-    coder = OnlineCoder.from_nothing(Transform(), atoms=2)
+    coder = from_nothing(Transform(), atoms=2)
     pushed(coder, frames_of([Note(0.1, 1.2, 50), Note(0.6, 1.2, 66), Note(1.3, 1.7, 71)], Transform()))
     assert [label.note for label in coder.dictionary.labels] == [50, 66]
 

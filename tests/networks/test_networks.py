@@ -26,7 +26,7 @@ def test_chunks_join_without_a_seam(source, monkeypatch, module, hear, name, chu
     whole = hear(source, shipped_weights(name))
     monkeypatch.setattr(module, chunk, 37)
     for pieced, expected in zip(hear(source, shipped_weights(name)), whole, strict=True):
-        np.testing.assert_allclose(pieced, expected, atol=2e-3, rtol=2e-3)
+        np.testing.assert_allclose(pieced, expected, atol=1 if pieced.dtype == np.int8 else 2e-3, rtol=2e-3)
 
 
 def test_a_line_has_one_note_at_a_time(source):

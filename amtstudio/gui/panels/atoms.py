@@ -41,7 +41,8 @@ class TrackBand(NamedTuple):
 def track_bands(view: View) -> list[TrackBand]:
     """Empty unless there are several tracks."""
     document, bands, first = view.session.document, [], 0
-    labels = [document.labels[atom] for atom in view.order if atom < len(document.labels)]
+    unordered = document.labels
+    labels = [unordered[atom] for atom in view.order if atom < len(unordered)]
     colours = {track.name: view.theme.track_colour(index) for index, track in enumerate(document.tracks)}
     for name, members in groupby(None if label.pitch is None else label.track_name for label in labels):
         low, first = first, first + len(list(members))

@@ -5,7 +5,7 @@ import math
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from amtstudio.core.note import DRUM_NAMES
+from amtstudio.core.note import DRUM_NAMES, HI_HAT, KICK, SNARE
 from amtstudio.core.pitch import is_black_key
 from amtstudio.gui.panels.axes import PitchAxis, Ticks
 from amtstudio.gui.panels.layers import Frame
@@ -48,17 +48,19 @@ class KeyboardAxis(PitchAxis):
         painter.setClipRect(QRectF(0, 0, right, frame.height))
         painter.setFont(self._theme.small_font())
         painter.setPen(self.textPen())
-        centres, last = self._lanes.centres(), math.inf
-        for drum in sorted(self._lanes.drums, key=centres.__getitem__):
-            # Where a whole kit has little room, a name that would overlap the one below is left out.
-            if last - frame.y(centres[drum]) < painter.fontMetrics().ascent():
+        centres = self._lanes.centres()
+        named: list[float] = []
+        for drum in sorted(self._lanes.drums, key=lambda drum: drum not in (KICK, SNARE, HI_HAT)):
+            # Where a whole kit has little room, the lesser drums go without their names.
+            y = frame.y(centres[drum])
+            if any(abs(y - other) < painter.fontMetrics().capHeight() + 1 for other in named):
                 continue
-            last = frame.y(centres[drum])
+            named.append(y)
             name = painter.fontMetrics().elidedText(
                 (DRUM_NAMES | _SHORT_NAMES).get(drum, str(drum)), Qt.TextElideMode.ElideRight, int(right) - 3
             )
             painter.drawText(
-                QRectF(0, frame.y(centres[drum]) - 20, right - 3, 40),
+                QRectF(0, y - 20, right - 3, 40),
                 Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter,
                 name,
             )

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
@@ -20,27 +21,58 @@ _HIT_SECONDS, _HIT_PIXELS = 0.08, (3, 12)  # the width of a drum hit, whatever i
 _CURVE_PIXELS = 8  # a narrower note shows no curve
 
 
+class _Columns(NamedTuple):
+    notes: Collection[Note]
+    onsets: Floats
+    offsets: Floats
+    pitches: Ints
+    velocities: Ints
+    drums: Bools
+    tracks: Ints
+    track_names: list[str]
+
+
+def _columns_of(notes: Collection[Note]) -> _Columns:
+    def column(field: str, kind: type) -> np.ndarray:
+        return np.fromiter(map(itemgetter(Note._fields.index(field)), notes), kind, len(notes))
+
+    tracks = [note.track for note in notes]
+    numbers = {name: index for index, name in enumerate(dict.fromkeys(tracks))}
+    return _Columns(
+        notes,
+        column("onset", float),
+        column("offset", float),
+        column("pitch", int),
+        column("velocity", int),
+        column("drum", bool),
+        np.fromiter(map(numbers.__getitem__, tracks), int, len(tracks)),
+        list(numbers),
+    )
+
+
+_ready: dict[int, _Columns] = {}  # by the identity of their list, which they keep alive
+
+
+def prepare_arrays(notes: list[Note]) -> None:
+    """Do the slow part ahead, off the window's thread, for the list that the roll will be given next."""
+    columns = _columns_of(notes)
+    _ready.clear()
+    _ready[id(notes)] = columns
+
+
 class NoteArrays:
     def __init__(self, notes: Collection[Note], lanes: DrumLanes | None = None) -> None:
         """Drums that have no lane are never drawn or found."""
         self.notes: Sequence[Note] = list(notes)
         self._lanes = lanes or DrumLanes()
+        columns = _ready.pop(id(notes), None) or _columns_of(notes)
+        _, self.onsets, self.offsets, self.pitches, self.velocities, self.drums, self.tracks, self.track_names = columns
 
-        def column(field: str, kind: type) -> np.ndarray:
-            return np.fromiter(map(itemgetter(Note._fields.index(field)), self.notes), kind, len(self.notes))
-
-        self.onsets, self.offsets = column("onset", float), column("offset", float)
-        self.pitches, self.velocities, self.drums = column("pitch", int), column("velocity", int), column("drum", bool)
-        tracks = [note.track for note in self.notes]
-        self.track_names = list(dict.fromkeys(tracks))
-        numbers = {name: index for index, name in enumerate(self.track_names)}
-        self.tracks: Ints = np.fromiter(map(numbers.__getitem__, tracks), int, len(tracks))
-
-    @property
-    def rows(self) -> Floats:
-        """Each note's centre on the pitch axis, or NaN if it has no place there."""
-        keys = np.where(self.pitches > self._lanes.top, self.pitches, np.nan)
-        return np.where(self.drums, self._lanes.centres()[self.pitches.clip(0, 127)], keys)
+    def rows(self, chosen: Ints) -> Floats:
+        """These notes' centres on the pitch axis, or NaN for one that has no place there."""
+        pitches = self.pitches[chosen]
+        keys = np.where(pitches > self._lanes.top, pitches, np.nan)
+        return np.where(self.drums[chosen], self._lanes.centres().take(pitches, mode="clip"), keys)
 
     def on_track(self, name: str) -> Bools:
         return self.tracks == (self.track_names.index(name) if name in self.track_names else -1)
@@ -48,9 +80,11 @@ class NoteArrays:
     def within(self, frame: Frame, box: Sequence[float] | None = None) -> Bools:
         """`box` is left, right, bottom and top; by default, the frame's."""
         left, right, bottom, top = box or frame[:4]
-        heights = np.where(self.drums, self._lanes.height, 1.0)
-        level = np.abs(self.rows - (bottom + top) / 2) <= (top - bottom + heights) / 2
-        return (self._ends(frame) >= left) & (self.onsets <= right) & level
+        inside = (self._ends(frame) >= left) & (self.onsets <= right)
+        timely = np.flatnonzero(inside)
+        heights = np.where(self.drums[timely], self._lanes.height, 1.0)
+        inside[timely] = np.abs(self.rows(timely) - (bottom + top) / 2) <= (top - bottom + heights) / 2
+        return inside
 
     def around(self, frame: Frame, x: float, y: float) -> list[Note]:
         """The notes at a point, or failing that the nearest within a few pixels."""
@@ -121,6 +155,8 @@ class NoteArrays:
 
     def _ends(self, frame: Frame) -> Floats:
         least, most = (pixels * frame.x_per_pixel for pixels in _HIT_PIXELS)
+        if not self.drums.any():
+            return self.offsets
         return np.where(self.drums, self.onsets + min(max(_HIT_SECONDS, least), most), self.offsets)
 
     def _across(self, frame: Frame, shown: Ints) -> tuple[Floats, Floats]:
@@ -132,7 +168,7 @@ class NoteArrays:
     def _rectangles(self, frame: Frame, shown: Ints) -> tuple[Floats, ...]:
         """A harder hit is taller in its lane."""
         heights = np.where(self.drums[shown], self._lanes.height * (0.35 + 0.55 * self.velocities[shown] / 127), 1.0)
-        (left, width), rows = self._across(frame, shown), self.rows[shown]
+        (left, width), rows = self._across(frame, shown), self.rows(shown)
         top, bottom = (np.rint(frame.y(rows + side * heights / 2)) for side in (1, -1))
         table = np.column_stack([left, top, width, np.maximum(bottom - top - (bottom - top > 5), 2)])
         if len(table) > 2000:  # zoomed far out, many notes fall on the same pixels

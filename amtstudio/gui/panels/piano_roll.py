@@ -162,12 +162,13 @@ class PianoRollPanel(TimePanel):
     def _update(self) -> None:
         session, document = self.session, self.session.document
         self.notes = notes = NoteArrays(session.shown_notes, self.lanes)
-        self.faint = NoteArrays(session.shown(document.faint_notes), self.lanes)
+        drafted = any(passage.is_draft for passage in document.passages)  # a draft has many, and shows none
+        self.faint = NoteArrays(() if drafted else session.shown(document.faint_notes), self.lanes)
         labels = [label for passage in document.passages for label in passage.labels]
         labels = [label for label in labels if label.track_name not in session.hidden_tracks]
         drums = {label.drum for label in labels if label.drum is not None} | set(notes.pitches[notes.drums].tolist())
         only_drums = bool(drums and notes.drums.all()) and all(label.note is None for label in labels)
-        origin = [(id(passage.result), passage.is_draft) for passage in document.passages]
+        origin = [(id(each.result and each.result.spectrogram), each.is_draft) for each in document.passages]
         afresh, self._origin = origin != self._origin or session.running, origin
         lanes = drums and drums | {KICK, SNARE, HI_HAT}
         pitches = np.append(notes.pitches[~notes.drums], np.array([*self._guests, *self._outlined], int))

@@ -1,6 +1,7 @@
 """The recording as the method sees it, as the model rebuilds it, and the difference."""
 
 from functools import partial
+from weakref import ref
 
 import numpy as np
 from PySide6.QtCore import QLineF, Qt
@@ -44,11 +45,12 @@ class SpectrogramPanel(TimePanel):
         self._image, self._notes = (self.plot.add_layer(self._draw_image), self.plot.add_layer(self._draw_notes))
         self._selection = self.plot.add_marks(self._draw_selection)
         self._arrays: NoteArrays | None = None
+        self._pictured: object = None
         self.plot.drag_handlers.append(self.with_shift_selecting_a_region())
         self.plot.menu_providers.append(self._menu)
         self.plot.clicked.connect(self.seek_to)
         self.showing.currentIndexChanged.connect(self._image.redraw)
-        self.session.passages_changed.connect(self._image.redraw)
+        self.session.passages_changed.connect(self._follow_passages)
         for signal in (self.session.notes_changed, self.session.shown_changed):
             signal.connect(self._redraw_notes)
         self.session.notes_selected.connect(self._selection.redraw)
@@ -76,6 +78,14 @@ class SpectrogramPanel(TimePanel):
         return [
             menu_item(f"Use this {note_name(pitch)} as the prior subspace", partial(self.use_as_prior, at.x, pitch))
         ]
+
+    def _follow_passages(self) -> None:
+        """The recording's own picture stays the same through a run."""
+        passages = showing(self.session.document.passages)
+        pictured = [(part, each.result and ref(each.result.spectrogram)) for part, each in passages]
+        if pictured != self._pictured or self.showing.currentIndex():
+            self._pictured = pictured
+            self._image.redraw()
 
     def _redraw_notes(self) -> None:
         self._arrays = None

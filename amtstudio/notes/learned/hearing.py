@@ -10,7 +10,7 @@ from amtstudio.core.pitch import LOWEST_KEY
 from amtstudio.networks.drums import hear_drums
 from amtstudio.networks.features import KEYS, TRANSFORM, FeatureSource
 from amtstudio.networks.layout import SLOWING, STRIDE
-from amtstudio.networks.notes import hear_notes
+from amtstudio.networks.notes import TIMBRE_UNIT, hear_notes
 from amtstudio.networks.weights import shipped_weights
 from amtstudio.notes.learned.curves import heard_curves, measured_curves
 from amtstudio.notes.learned.decode import Decoder, drum_hits, mean_over, steps_of
@@ -121,6 +121,6 @@ class Hearing:
             first + 0.25 + np.linspace(0, 1, _TIMBRE_STEPS) * np.clip(last - first - 0.75, 0, _TIMBRE_STEPS)
         ).astype(int)
         at = table["pitch"][:, None] - LOWEST_KEY, steps.clip(0, self.outputs.timbre.shape[1] - 1)
-        logits = self.outputs.timbre[at].mean(axis=1, dtype=np.float32)
+        logits = TIMBRE_UNIT * self.outputs.timbre[at].mean(axis=1, dtype=np.float32)
         table["timbre"] = logits - np.logaddexp.reduce(logits, axis=1, keepdims=True)
         return table

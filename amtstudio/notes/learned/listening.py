@@ -14,30 +14,31 @@ from amtstudio.notes.evidence import Evidence
 from amtstudio.notes.learned.hearing import Hearing
 from amtstudio.spectra.spectrogram import Spectrogram, compute_spectrogram
 
-_LARGEST_HALF = 6e4  # the quick look is the largest array of a run, and is kept at half precision
-
 
 def hearing_of(evidence: Evidence, labels: Sequence[Label], *, own_atoms: bool = False) -> Hearing:
     """`own_atoms` says that the atoms were learned from this very instrument, and so can be trusted more."""
-    standard = standard_spectrogram(evidence.spectrogram, evidence.recording)
-    if standard.quick is None and evidence.recording is not None:
-        standard = with_quick_look(standard, evidence.recording)
-    stretch = standard.transform.frame_period / evidence.spectrogram.transform.frame_period
+    given = evidence.spectrogram
+    if given.quick is None and evidence.recording is not None:
+        transform = TRANSFORM.tuned(given.transform.tuning)
+        standard = compute_spectrogram(evidence.recording, transform, given.region, quick=QUICK_TRANSFORM)
+        if _is_standard(given):  # so that it is not held twice
+            standard = replace(given, quick=standard.quick)
+    else:
+        standard = standard_spectrogram(given, None)
+    stretch = standard.transform.frame_period / given.transform.frame_period
     return Hearing(
         standard, _at_frames(pitch_amplitudes(evidence, labels), stretch, standard.frames), own_atoms=own_atoms
     )
 
 
-def with_quick_look(standard: Spectrogram, recording: Recording) -> Spectrogram:
-    quick = compute_spectrogram(recording, QUICK_TRANSFORM.tuned(standard.transform.tuning), standard.region)
-    quick.values[...] *= quick.scale[0] / standard.scale[0]
-    return replace(standard, quick=quick.values.clip(max=_LARGEST_HALF, out=quick.values).astype(np.float16))
+def _is_standard(given: Spectrogram) -> bool:
+    return given.transform == TRANSFORM.tuned(given.transform.tuning) and not np.ptp(given.scale)
 
 
 def standard_spectrogram(given: Spectrogram, recording: Recording | None) -> Spectrogram:
     """On the transform that the networks were trained on."""
     standard = TRANSFORM.tuned(given.transform.tuning)
-    if given.transform == standard and np.ptp(given.scale) == 0:
+    if _is_standard(given):
         return given
     if recording is not None:
         return compute_spectrogram(recording, standard, given.region)
