@@ -26,6 +26,7 @@ _LEAST_SUNG, _LEAST_PLAYED, _LEAST_IN_A_BAND, _LEAST_BASS, _LEAST_NOTES = 0.22, 
 _LEAST_BACKING = 0.3  # the share of the drums' time for which notes sound, if they are not alone
 # A kit is present with this many plain hits a second over its busiest stretch.
 _LEAST_HITS, _BUSIEST_SECONDS, _PLAIN_HIT = 1.0, 12.0, 0.7
+_HITS_A_NOTE = 0.04  # at least, over the whole: any long piece has some stretch of chance hits
 _SAME_NOTE = 5.0  # frames between two onsets at one pitch
 _SINGLE_LINE = 1.2  # notes at once, on average, up to which an instrument is taken to play a line
 _PLAIN_TIMBRE = 1 / 3  # an accompaniment with no timbre this likely goes on a piano, which suits anything
@@ -117,7 +118,8 @@ def _has_kit(hearing: Hearing) -> bool:
     plain = hearing.timed(hearing.hits[hearing.hits["confidence"] > _PLAIN_HIT])
     # Among notes, hits on one drum alone are usually the notes' own attacks.
     drums = np.sum(np.bincount(plain["pitch"]) >= max(2, 0.1 * len(plain)))
-    if drums < (2 if len(sure_of(hearing.notes)) > len(plain) / 2 else 1):
+    notes = len(sure_of(hearing.notes))
+    if drums < (2 if notes > len(plain) / 2 else 1) or len(plain) < _HITS_A_NOTE * notes:
         return False
     times = plain["onset"]
     busiest = (np.searchsorted(times, times + _BUSIEST_SECONDS) - np.arange(len(times))).max()
