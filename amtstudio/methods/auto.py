@@ -73,7 +73,7 @@ class Auto(PitchedMethod):
         advanced=True,
     )
     sparsity: float = knobs.sparsity(0.5, advanced=True)
-    iterations: int = knobs.iterations(9, advanced=True)
+    iterations: int = knobs.iterations(3, advanced=True)
     beta: float = knobs.beta(0.5)
     noise_atoms: int = knobs.noise_atoms(8)
 

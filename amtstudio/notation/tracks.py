@@ -17,6 +17,7 @@ from amtstudio.notation.options import FINEST_VALUES, HANDS, ScoreOptions, mark_
 from amtstudio.notation.ornaments import Ornament, attach
 from amtstudio.notation.pedal import pedal_spans
 from amtstudio.notation.reading import Reading
+from amtstudio.notation.releases import with_hidden_releases
 from amtstudio.notation.score import Clef, Head
 from amtstudio.notation.spelling import Key, Spelt, fifth_from
 from amtstudio.notation.timeline import Timeline
@@ -57,7 +58,8 @@ def voice_drums(track: Track, notes: Sequence[Note], setting: Setting) -> Voiced
 def voice_track(track: Track, notes: Sequence[Note], setting: Setting) -> Voiced:
     """For at least one pitched note, in order of onset."""
     timeline, keys, _, options = setting
-    played, pulse = setting.played(notes), timeline.pulse
+    heard = np.array([note.confidence < 1 for note in notes])
+    played, pulse = with_hidden_releases(setting.played(notes), heard), timeline.pulse
     hands = {(onset, pitch): HANDS.index(hand) for onset, pitch, hand in options.hands}
     chosen = np.array([hands.get(mark_of(note), -1) for note in notes]) if hands else np.full(len(notes), -1)
     layout = layout_of(track, played, options.transpose, two_hands=bool((chosen >= 0).any()))

@@ -30,7 +30,7 @@ _HITS_A_NOTE = 0.04  # at least, over the whole: any long piece has some stretch
 _SAME_NOTE = 5.0  # frames between two onsets at one pitch
 _SINGLE_LINE = 1.2  # notes at once, on average, up to which an instrument is taken to play a line
 _PLAIN_TIMBRE = 1 / 3  # an accompaniment with no timbre this likely goes on a piano, which suits anything
-_VOICE_LEAD = 1.5  # nats. The network leans to a voice for any melody, so a voice must win by this much
+_SUNG_ALONE, _SUNG_IN_A_BAND = 0.8, 0.65  # the share of a melody that must sound sung, for it to be a voice
 
 
 def arranged(hearing: Hearing, content: str = "auto", with_drums: bool | None = None) -> Proposals:
@@ -55,7 +55,7 @@ def _likeliest(hearing: Hearing, table: Table, among: tuple[str, ...] = TIMBRES)
     sure = sure_of(table)
     if _is_a_line(sure):
         votes = hearing.timbres(table)
-        votes[TIMBRES.index("voice")] -= _VOICE_LEAD
+        votes[TIMBRES.index("voice")] = -np.inf  # `sung_share` tells that far better
     else:
         votes = np.sqrt(_lengths(sure)) @ np.exp(sure["timbre"].astype(np.float32))
         if "piano" in among and table is not hearing.notes and votes.max() < _PLAIN_TIMBRE * votes.sum():
@@ -66,13 +66,13 @@ def _likeliest(hearing: Hearing, table: Table, among: tuple[str, ...] = TIMBRES)
 def _guess(hearing: Hearing, kit: bool) -> str:
     notes = sure_of(hearing.notes)
     playing = max(_sounding(notes), 1.0)
-    melody, timbre = hearing.melody_frames / playing, _likeliest(hearing, hearing.notes)
     if kit:
         return "song" if playing > _LEAST_BACKING * np.ptp(sure_of(hearing.hits)["onset"]) else "drums"
+    melody, timbre = hearing.melody_frames / playing, _likeliest(hearing, hearing.notes)
     if _is_a_line(notes):
-        if timbre == "voice" and melody > _LEAST_PLAYED:
+        if hearing.sung_share > _SUNG_ALONE and melody > _LEAST_PLAYED:
             return "voice"
-    elif melody > _LEAST_SUNG and _likeliest(hearing, hearing.melody) == "voice":
+    elif melody > _LEAST_SUNG and hearing.sung_share > _SUNG_IN_A_BAND:
         return "song"
     elif timbre in _ONE_NOTE_AT_A_TIME:  # winds and strings by themselves, though one of them may have the tune
         return "ensemble"
@@ -98,7 +98,8 @@ def _band(hearing: Hearing, least_melody: float) -> list[tuple[Track, Table]]:
     bass = _sounding(sure_of(hearing.bass)) > _LEAST_BASS * playing
     others, parts = _others(hearing, melody=melody, bass=bass), []
     if melody:
-        parts.append((Track(MELODY_TRACK, PROGRAMS[_likeliest(hearing, hearing.melody)]), hearing.melody))
+        timbre = "voice" if hearing.sung_share > _SUNG_IN_A_BAND else _likeliest(hearing, hearing.melody)
+        parts.append((Track(MELODY_TRACK, PROGRAMS[timbre]), hearing.melody))
     if bass:
         parts.append((Track(BASS_TRACK, PROGRAMS["bass-guitar"]), hearing.bass))
     if _sounding(sure_of(others)) > _LEAST_NOTES * playing or not parts:

@@ -57,3 +57,13 @@ def test_baroque_pitch_needs_the_override():
     sound = sounds.recording(sounds.PHRASE, tuning=415.0)
     sounds.assert_same_notes(sounds.transcribed(sound, tuning=415).notes, sounds.PHRASE)
     assert sounds.transcribed(sound).notes[0].pitch == sounds.PHRASE[0].pitch - 1
+
+
+@pytest.mark.parametrize("level", [1, 1e-6])
+def test_a_quick_look_is_its_own_spectrogram_on_the_other_s_scale(level):
+    recording, short = sounds.recording(sounds.PHRASE), Transform("stft", window=640)
+    recording.samples[...] *= level
+    both = compute_spectrogram(recording, Transform().tuned(446), quick=short)
+    alone = compute_spectrogram(recording, short.tuned(446))
+    expected = alone.values * alone.scale[0] / both.scale[0]
+    assert np.abs(both.quick - expected).sum() < 0.01 * expected.sum()

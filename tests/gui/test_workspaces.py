@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from amtstudio.gui.widgets.section import Section
+from tests import sounds
 
 CONTROLS = (QAbstractButton, QAbstractItemView, QAbstractSlider, QAbstractSpinBox, QComboBox, QLineEdit, QTabBar)
 
@@ -87,3 +88,13 @@ def test_tab_reaches_every_control_and_each_has_a_name(phrase):
                 faults.add(f"no name: {place}")
         assert window.stage.roll.plot in reached or key == "2"
     assert not faults, "\n".join(sorted(faults))
+
+
+def test_warming_up_leaves_the_layout_as_it_would_be(make_user, tmp_path):
+    plain, warmed = make_user(), make_user()
+    warmed.window.warm_up()
+    assert warmed.window.welcome.isVisible()
+    for user in (plain, warmed):
+        user.drop(sounds.write(tmp_path / "phrase.wav"))
+    assert warmed.window.columns.sizes() == plain.window.columns.sizes()
+    assert warmed.roll.geometry() == plain.roll.geometry()

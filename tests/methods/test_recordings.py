@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import amtstudio
 from benchmarks import accuracy, beats
 from benchmarks.accuracy import plain as defaults
 from benchmarks.common import Recordings, clips
@@ -63,3 +64,8 @@ def test_tracks(method, options, group, least):
 def test_exported_bars():
     beat, downbeat, _ = np.mean([beats.scores(clip) for clip in clips("song")], axis=0)
     assert (beat >= 0.97, downbeat >= 0.9) == (True, True)
+
+
+def test_a_piano_s_hammers_are_no_drums():
+    fugue = amtstudio.transcribe(Recordings.folder / "sheets" / "bach-fugue-bwv-889.flac")
+    assert {note.track for note in fugue.notes} == {"Notes"}

@@ -87,3 +87,33 @@ def test_a_tune(name, held, unevenness):
 @pytest.mark.parametrize("name", HYMNS)
 def test_a_hymn(name, held, unevenness):
     check(HYMNS[name], held, unevenness)
+
+
+@pytest.mark.parametrize("name", TUNES)
+def test_a_tune_whose_notes_ring_on_is_still_one_voice(name):
+    metre, tempo, upbeat, _, tune = TUNES[name]
+    grid = steady(metre, tempo)
+    notes = [note._replace(offset=note.offset + 1.0) for note in play(tune, grid, upbeat)]
+    ((staff,),) = [part.staves for part in derive_score(notes, grid).parts]
+    assert not any(bar.voices[1] for bar in staff)
+
+
+@pytest.mark.parametrize("name", HYMNS)
+def test_a_note_that_the_next_chord_s_overtones_prolong_ends_with_its_own(name):
+    metre, tempo, upbeat, _, *staves = HYMNS[name]
+    grid = steady(metre, tempo)
+    notes = sorted(note for staff in staves for note in play(staff, grid, upbeat))
+
+    def heard(note):
+        following = [each for each in notes if abs(each.onset - note.offset) < 0.1]
+        below = [each for each in following if each.pitch == note.pitch - 12]
+        return (
+            note._replace(offset=below[0].offset) if below and note.pitch not in {n.pitch for n in following} else note
+        )
+
+    def written(confidence):
+        score = derive_score([heard(note)._replace(confidence=confidence) for note in notes], grid)
+        return [read(score, staff) for staff in range(2)]
+
+    assert written(0.9) == staves
+    assert written(1.0) != staves  # the user's own lengths stand

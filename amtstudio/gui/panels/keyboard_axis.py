@@ -13,7 +13,7 @@ from amtstudio.gui.panels.roll_rows import DrumLanes
 from amtstudio.gui.theme import Theme
 
 _KEY_PIXELS = 18
-_SHORT_NAMES = {37: "Stick", 46: "Op. hat", 54: "Tamb.", 76: "Block"}
+_SHORT_NAMES = {37: "Stick", 41: "Fl. tom", 45: "Lo tom", 48: "Hi tom", 46: "Op. hat", 54: "Tamb.", 76: "Block"}
 
 
 class KeyboardAxis(PitchAxis):

@@ -66,6 +66,11 @@ class Hearing:
         return STRIDE * float(self.outputs.contour.sum(dtype=np.float32))
 
     @cached_property
+    def sung_share(self) -> float:
+        """Of the melody, the share that is a voice's."""
+        return float(self.outputs.sung.sum(dtype=np.float32) / (self.outputs.melody.sum(dtype=np.float32) + 1e-6))
+
+    @cached_property
     def bass(self) -> Table:
         voiced = self.outputs.bass.sum(axis=0, dtype=np.float32)
         table = BASS.candidates(self.outputs.bass, self.outputs.onset, self.outputs.loudness, voiced)
