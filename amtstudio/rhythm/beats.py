@@ -75,11 +75,15 @@ def refit_grid(grid: Grid, spectrogram: Spectrogram | None, notes: Sequence[Note
 
 
 def _plainer_tempo(grid: Grid, sounds: np.ndarray) -> float | None:
-    """Slow bars of nothing but even eighths are more plainly counted in those: 2/4 as 4/4, and 6/8 as 3/4."""
+    """Slow bars of nothing but even eighths are more plainly counted in those: 2/4 as 4/4, and 6/8 as 3/4.
+
+    So are a drummer's in any metre, whose kick and snare are the beats.
+    """
     parts = 3 if grid.compound else 2
     even = abs(len(group(sounds).times) / len(grid.beats) - parts) < 0.4
     slow = parts * grid.tempo < _WALKING_TEMPO
-    return parts * grid.tempo if even and slow and (grid.compound or grid.beats_per_bar not in (3, 4)) else None
+    odd = grid.compound or grid.beats_per_bar not in (3, 4) or (sounds["role"] >= beat_features.KICK).all()
+    return parts * grid.tempo if even and slow and odd else None
 
 
 def _sounds(spectrogram: Spectrogram | None, notes: Sequence[Note]) -> np.ndarray:
