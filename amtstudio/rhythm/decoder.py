@@ -42,7 +42,7 @@ class Costs(NamedTuple):
     phase_spread: float = 0.03  # beats
     period: float = 0.2
     place: float = 0.7
-    tempo_change: float = 1.0
+    tempo_change: float = 1.5
     least_change: float = 0.04  # in the logarithm of the period: the scale of a change for a metronome
     odd_bar: float = 26.0
     new_metre: float = 40.0
@@ -50,7 +50,7 @@ class Costs(NamedTuple):
     late_start: float = 8.0  # for starting on any other but its first
     weak_end: float = 4.0  # for ending off a bar line
     repetition: float = 4.0
-    rarer_metre: float = 0.1  # for each event, since 4/4 is written rather than 2/4, and 6/8 rather than 12/8
+    rarer_metre: float = 0.25  # for each event, since 4/4 is written rather than 2/4, and 6/8 rather than 12/8
 
 
 class Known(NamedTuple):

@@ -1,5 +1,7 @@
 """Corrections teach."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -93,6 +95,11 @@ def test_taught_atoms_serve_the_next_take(organ, tmp_path):
     save_dictionary(tmp_path / "organ.amtdict", organ.labelled_dictionary())
     again = sounds.transcribed(misleading(tune(5)), dictionary=tmp_path / "organ.amtdict")
     assert later_mistakes(tune(5), again.notes) <= 1
+
+
+def test_a_taught_dictionary_of_format_2_still_serves():
+    saved = Path(__file__).parents[1] / "fixtures" / "format-2.amtdict"
+    assert later_mistakes(tune(5), sounds.transcribed(misleading(tune(5)), dictionary=saved).notes) <= 1
 
 
 def test_any_method_s_result_can_be_taught_and_saved(tmp_path):

@@ -16,6 +16,7 @@ from amtstudio.audio.decode import load_audio
 from amtstudio.core.curve import make_curve
 from amtstudio.core.errors import FileError
 from amtstudio.core.note import Note, Region
+from amtstudio.formats.reference import load_reference
 from amtstudio.methods.run import run_to_end
 from amtstudio.project.document import Document, Timing
 from amtstudio.project.file import load_project, save_project
@@ -118,6 +119,18 @@ def test_format_1_is_saved_again_as_format_2_with_nothing_lost(tmp_path):
     for name in ("notes", "faint_notes", "labels", "atoms", "tracks", "settings", "result_settings", "grid"):
         assert getattr(new, name) == getattr(old, name)
     np.testing.assert_array_equal(new.result.activations, old.result.activations)
+
+
+def test_format_2_opens_whole_and_still_follows_the_sensitivity():
+    song = load_project(FIXTURES / "format-2.amtproj")
+    expected = load_reference(FIXTURES / "format-2.csv")
+    assert [note[2:6] for note in song.notes] == [note[2:6] for note in expected]
+    np.testing.assert_allclose([note[:2] for note in song.notes], [note[:2] for note in expected], atol=1e-3)
+    assert all(note.curve for note in song.notes if note.track == "Melody")
+    assert (dict(song.tracks)["Flute"], song.checked, str(song.grid.metre)) == (73, (Region(0.3, 1.3),), "3/4")
+    assert (song.score_options.title, str(song.score_options.key), song.score_options.transpose) == ("A song", "F", 2)
+    song.set_settings(song.settings.with_values({"sensitivity": 100}))
+    assert len(song.notes) > len(expected)
 
 
 @pytest.mark.parametrize("name", ["auto", "drums", "edited", "eigeninstruments", "sparse-coding"])
