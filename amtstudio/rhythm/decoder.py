@@ -42,7 +42,7 @@ class Costs(NamedTuple):
     phase_spread: float = 0.03  # beats
     period: float = 0.2
     place: float = 0.7
-    tempo_change: float = 1.5
+    tempo_change: float = 1.0
     least_change: float = 0.04  # in the logarithm of the period: the scale of a change for a metronome
     odd_bar: float = 26.0
     new_metre: float = 40.0

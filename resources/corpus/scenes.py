@@ -107,6 +107,36 @@ def music_box(random: np.random.Generator) -> list[Part]:
     return [part._replace(sound=effects.with_chorus(random, part.sound)) if random.random() < 0.4 else part]
 
 
+def comb(random: np.random.Generator) -> list[Part]:
+    low, ring = int(random.integers(62, 80)), random.uniform(0, 2.5)
+    composer = Composer(random, SECONDS)
+    line = composer.line(low, low + 17, one_of(random, ["slow", "flowing", "flowing", "eighths"]))
+    line += composer.line(low - 12, low, "slow") if random.random() < 0.3 else []
+    notes = playable([note._replace(offset=note.offset + ring) for note in line], 40, 104, SECONDS, 3.0)
+    return [Part(*synthesisers.play_bars(random, notes, comb=True), "vibraphone")]
+
+
+def bare_depths(random: np.random.Generator) -> list[Part]:
+    """The lowest keys in plain tones, which may have next to no fundamental."""
+    high = one_of(random, [28, 32, 40])
+    notes = _one_by_one(random, lambda: [int(random.integers(21, high + 1))])
+    return [Part(synthesisers.play_plain(random, notes, deep=True), notes, "synthesiser")]
+
+
+def low_opening(random: np.random.Generator) -> list[Part]:
+    """A low note that starts with the recording, as hum seems to."""
+    length = random.uniform(0.8, 2.6)
+    later = _simple_music(random, 40, 72)
+    opening = Played(0, length, int(random.integers(33, 50)), 85)
+    return [parts.plain(random, [opening, *(note for note in later if note.onset > length)])]
+
+
+def clipped_chords(random: np.random.Generator) -> list[Part]:
+    composer = Composer(random, SECONDS)
+    part = parts.plain(random, composer.articulated(composer.block_chords(int(random.integers(45, 60)), 74, "slow")))
+    return [part._replace(sound=effects.clipped(random, part.sound))]
+
+
 def tremolo(random: np.random.Generator) -> list[Part]:
     """Long notes that throb, and are each still one note."""
     composer, kind = Composer(random, SECONDS, random.uniform(0.6, 1.8)), random.random()
@@ -305,4 +335,13 @@ SECOND_SHARES: Menu = {
     songs.studio_song: (32, 0.25),
     songs.instrumental: (6, 0.25),
     songs.art_song: (1.3, 0.05),
+}
+# For its last steps: rare sounds that it would otherwise forget.
+RARE_SHARES: Menu = {
+    comb: (3, 0.5),
+    bare_depths: (2.5, 0.6),
+    exercises: (1, 0.5),
+    clipped_chords: (2, 0.7),
+    bare_distortion: (0.7, 0.6),
+    clipped_piano: (0.8, 0.7),
 }

@@ -21,12 +21,15 @@ _BARS = (
 )
 
 
-def play_plain(random: np.random.Generator, notes: list[Played]) -> Floats:
-    """The bare tones of a simple synthesiser: a few partials under one envelope."""
-    mix, number = silence(), np.arange(1, random.choice([1, 1, 2, 3, 5, 6, 8, 10, 14, 20, 40]) + 1)[:, None]
+def play_plain(random: np.random.Generator, notes: list[Played], *, deep: bool = False) -> Floats:
+    """The bare tones of a simple synthesiser: a few partials under one envelope. `deep` weakens the lowest two."""
+    counts = [10, 14, 20, 30, 40] if deep else [1, 1, 2, 3, 5, 6, 8, 10, 14, 20, 40]
+    mix, number = silence(), np.arange(1, random.choice(counts) + 1)[:, None]
     levels = number ** -random.uniform(0.5, 2) if random.random() < 0.7 else random.uniform(0.5, 0.8) ** number
     levels[1::2] *= random.choice([1, 1, 1, 1, 0.01])
     levels *= decibels(random.normal(0, random.choice([0, 0, 4]), levels.shape))
+    if deep:
+        levels[:2, 0] *= decibels(-random.uniform(0, 1) * np.array([45, 15]))
     weak_bass = random.uniform(0.02, 0.4) if len(number) > 4 and random.random() < 0.4 else 1.0
     decay, darkening = random.choice([0, random.uniform(0.3, 6)]), random.choice([0, random.uniform(0, 0.4)])
     attack, release = random.uniform(0.002, 0.03), random.uniform(0.003, 0.04)
@@ -42,12 +45,21 @@ def play_plain(random: np.random.Generator, notes: list[Played]) -> Floats:
     return mix
 
 
-def play_bars(random: np.random.Generator, notes: list[Played]) -> tuple[Floats, list[Played]]:
-    """A marimba, a kalimba or a music box; and the notes, ending once they have died away."""
+def play_bars(random: np.random.Generator, notes: list[Played], *, comb: bool = False) -> tuple[Floats, list[Played]]:
+    """A marimba, a kalimba or a music box; and the notes, ending once they have died away.
+
+    The teeth of a `comb` have strong overtones near the harmonics, which ring on and often beat.
+    """
     ratios = np.array(one_of(random, _BARS), float)
     ratios[1:] *= 1 + random.normal(0, random.choice([0, 0.01, 0.04]), len(ratios) - 1)
     levels = np.append(1, decibels(random.uniform(-22, 1, len(ratios) - 1)))
     ring, quicker = log_uniform(random, 0.12, 1.8), random.uniform(0.2, 1.1)
+    if comb:
+        ratios = np.array(
+            [1, 2, 3, 4, random.uniform(5, 7), one_of(random, (2, 2, 2, 3, 4)) * random.uniform(1, 1.015)]
+        )
+        levels = decibels(np.array([0, random.uniform(-9, 3), *random.uniform(-30, -6, 3), random.uniform(-16, -2)]))
+        ring, quicker = log_uniform(random, 0.5, 3), random.uniform(0, 0.5)
     release, knock = log_uniform(random, 0.015, 0.3), random.choice([0, random.uniform(0, 0.25)])
     mix, heard = silence(), []
     for note in notes:

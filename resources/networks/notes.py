@@ -29,6 +29,8 @@ _FIRST_CLIPS, _CLIPS_A_STEP = 300, 0.9
 _FRESH_FROM, _FRESH_SHARE = 750, 0.65  # the second round's own clips
 # Hum seems to start with the recording, as a note would. Ordinary crops seldom show that, so later steps add some.
 _HUMS, _HUM_FROM, _HUM_SHARE = range(200_000, 200_120), 3750, 0.018
+# The second round's last steps add low notes that do start so, and other rare sounds.
+_OPENINGS, _RARE, _RARE_FROM, _RARE_SHARE = range(210_000, 210_050), range(220_000, 220_450), 10_000, 0.11
 
 
 class Targets(NamedTuple):
@@ -84,6 +86,8 @@ def second_round(network: nn.Module, random: np.random.Generator, step: int) -> 
     fresh = min(CLIPS - FIRST_ROUND_CLIPS, int(_CLIPS_A_STEP * (step - _FRESH_FROM)))
     if random.random() < _HUM_SHARE:
         number = random.choice(_HUMS)
+    elif step > _RARE_FROM and random.random() < _RARE_SHARE:
+        number = random.choice(_OPENINGS if random.random() < 0.08 else _RARE)
     elif random.random() < min(_FRESH_SHARE, fresh / 2000):
         number = FIRST_ROUND_CLIPS + random.integers(fresh)
     else:
@@ -92,9 +96,9 @@ def second_round(network: nn.Module, random: np.random.Generator, step: int) -> 
 
 
 def losses(network: nn.Module, random: np.random.Generator, number: int, timbre_weight: float) -> Tensor:
-    clip, hum = load_clip(number), number in _HUMS
+    clip, opening = load_clip(number), number in _HUMS or number in _OPENINGS
     source = source_of(clip, random)
-    first = int(random.integers(-48, -8 if hum else source.frames - STRIDE * CROP + 16))
+    first = int(random.integers(-48, -8 if opening else source.frames - STRIDE * CROP + 16))
     features = source.between(first - 1, first + STRIDE * CROP + 1)
     outputs, timbres = network(*(torch.from_numpy(each).bfloat16() for each in features))
     targets = targets_of(clip, first)
@@ -132,5 +136,9 @@ def losses(network: nn.Module, random: np.random.Generator, number: int, timbre_
 if __name__ == "__main__":
     for number in _HUMS:
         make_clip(number, {scenes.nothing: scenes.SHARES[scenes.nothing]})
+    for number in _OPENINGS:
+        make_clip(number, {scenes.low_opening: (1, 0.6)})
+    for number in _RARE:
+        make_clip(number, scenes.RARE_SHARES)
     train(NoteNetwork, first_round, FIRST)
     train(NoteNetwork, second_round, SECOND)

@@ -106,7 +106,7 @@ def test_three_four_regrouped_as_six_eight_keeps_its_bars():
 
 def test_a_metre_set_at_a_bar_leaves_the_bars_before_it():
     notes, starts = oom_pah([4] * 6 + [3] * 6)
-    grid = estimate_grid(None, notes, Constraints().with_metre(Metre(4, 4)))
+    grid = estimate_grid(None, notes, Constraints(tempo=120).with_metre(Metre(4, 4)))
     changed = refit_grid(grid.with_metre(Metre(3, 4), starts[6] + 0.1), None, notes)
     assert lines(changed, notes) == pytest.approx(starts)
 

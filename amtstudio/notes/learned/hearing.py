@@ -12,7 +12,7 @@ from amtstudio.networks.features import KEYS, TRANSFORM, FeatureSource
 from amtstudio.networks.layout import SLOWING, STRIDE
 from amtstudio.networks.notes import TIMBRE_UNIT, hear_notes
 from amtstudio.networks.weights import shipped_weights
-from amtstudio.notes.learned.curves import heard_curves, measured_curves
+from amtstudio.notes.learned.curves import heard_curves, meant_pitches, measured_curves
 from amtstudio.notes.learned.decode import Decoder, drum_hits, mean_over, steps_of
 from amtstudio.notes.learned.lines import LineDecoder
 from amtstudio.notes.learned.velocity import hit_velocities, velocities
@@ -22,7 +22,7 @@ from amtstudio.spectra.spectrogram import Spectrogram
 
 NOTES = Decoder()
 MELODY = LineDecoder(silence=-0.8, most_gain=20)
-VOICE = LineDecoder(silence=1.0, curve=0.3, repeat=0.7)
+VOICE = LineDecoder(silence=1.0, curve=0.3, repeat=0.8, delay=0.25)
 BASS = LineDecoder()
 _MOST_PROFILES = 200
 _TIMBRE_STEPS = 4  # slow steps from a note's start over which its timbre is taken
@@ -51,7 +51,10 @@ class Hearing:
     @cached_property
     def voice(self) -> Table:
         """The melody, where there is nothing else to mistake for it."""
-        return self._tune(VOICE)
+        table = self._tune(VOICE)
+        table["pitch"] = meant_pitches(table, self._standard.transform.tuning)
+        table["curve"] = heard_curves(table, self.outputs.contour, self._standard.transform.frame_period)
+        return table
 
     @cached_property
     def strongest_line(self) -> Table:

@@ -29,6 +29,7 @@ class LineDecoder:
     curve: float = 0.6  # bends the confidence, so that 0.5 is the best threshold
     snap: int = 2  # steps by which a note's start may move to an onset
     late: float = 0.3  # steps added to a note that ends in silence
+    delay: float = 0.0  # steps added to each start
     most_gain: float = 1.0  # by which the odds that the line sounds may be raised
 
     def candidates(self, line: Floats, onsets: Floats, loudness: Floats, voiced: Floats) -> Table:
@@ -49,6 +50,7 @@ class LineDecoder:
             for row in self._notes(int(path[start]), start, end, onsets, voiced)
         ]
         starts, ends, keys, sureness = np.array(rows).reshape(-1, 4).T
+        starts = starts + self.delay
         following = np.append(starts[1:], np.inf)
         ends = np.where(following - ends < _JOINED, following, np.minimum(ends + self.late, following))
         at = keys.astype(int), np.clip(np.rint(starts).astype(int), 0, len(voiced) - 1)
