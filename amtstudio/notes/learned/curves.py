@@ -6,7 +6,7 @@ import numpy as np
 
 from amtstudio.core import curve
 from amtstudio.core.arrays import Floats, Ints
-from amtstudio.core.pitch import CONCERT_A, HIGHEST_KEY, LOWEST_KEY, midi_to_hz
+from amtstudio.core.pitch import HIGHEST_KEY, LOWEST_KEY, midi_to_hz
 from amtstudio.networks.features import TRANSFORM
 from amtstudio.notes.learned.decode import frames_of, steps_of
 from amtstudio.notes.proposals import Table
@@ -15,9 +15,6 @@ _THIRDS = np.arange(-7, 8)  # a little more than the range of a curve
 _BENDS = np.linspace(-1, 1, 41)  # semitones
 _PARTIALS = np.arange(1, 9)
 _STRAY = 0.25  # the share of a partial's strength that a semitone's bend must earn
-_BEFORE_LEAVING = 0.65  # of a sung note's length
-# In semitones: how flat singers tend to be, and how much of the tuning that is found for one may be mere chance.
-_FLAT, _CHANCE_TUNING = 0.15, 0.25
 
 
 def heard_curves(table: Table, contour: Floats, period: float) -> list[bytes]:
@@ -33,13 +30,10 @@ def heard_curves(table: Table, contour: Floats, period: float) -> list[bytes]:
     return curves
 
 
-def meant_pitches(table: Table, tuning: float) -> Ints:
-    """The keys that an unaccompanied singer aims at: from each note's curve, before it leaves for the next note."""
-    middles = [
-        np.median(curve.bends_of(each, max(2, round(_BEFORE_LEAVING * len(each))))) for each in table["curve"].tolist()
-    ]
-    by_chance = np.clip(12 * np.log2(tuning / CONCERT_A), -_CHANCE_TUNING, _CHANCE_TUNING)
-    return np.clip(table["pitch"] + np.rint(np.array(middles) + by_chance + _FLAT).astype(int), LOWEST_KEY, HIGHEST_KEY)
+def middle_pitches(table: Table, share: float = 1.0, raised: float = 0.0) -> Ints:
+    """The key nearest to the median of the first `share` of each note's curve, once that is `raised` in semitones."""
+    middles = [np.median(curve.bends_of(each, max(2, round(share * len(each))))) for each in table["curve"].tolist()]
+    return np.clip(table["pitch"] + np.rint(np.array(middles) + raised).astype(int), LOWEST_KEY, HIGHEST_KEY)
 
 
 def measured_curves(table: Table, spectrogram: Floats, period: float) -> list[bytes]:

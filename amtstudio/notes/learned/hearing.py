@@ -6,13 +6,13 @@ import numpy as np
 
 from amtstudio.core.arrays import Floats
 from amtstudio.core.parallel import map_blocks
-from amtstudio.core.pitch import LOWEST_KEY
+from amtstudio.core.pitch import CONCERT_A, LOWEST_KEY
 from amtstudio.networks.drums import hear_drums
 from amtstudio.networks.features import KEYS, TRANSFORM, FeatureSource
 from amtstudio.networks.layout import SLOWING, STRIDE
 from amtstudio.networks.notes import TIMBRE_UNIT, hear_notes
 from amtstudio.networks.weights import shipped_weights
-from amtstudio.notes.learned.curves import heard_curves, meant_pitches, measured_curves
+from amtstudio.notes.learned.curves import heard_curves, measured_curves, middle_pitches
 from amtstudio.notes.learned.decode import Decoder, drum_hits, mean_over, steps_of
 from amtstudio.notes.learned.lines import LineDecoder
 from amtstudio.notes.learned.velocity import hit_velocities, velocities
@@ -21,9 +21,12 @@ from amtstudio.notes.proposals import SURE, Table, joined, sure_of
 from amtstudio.spectra.spectrogram import Spectrogram
 
 NOTES = Decoder()
-MELODY = LineDecoder(silence=-0.8, most_gain=20)
-VOICE = LineDecoder(silence=1.0, curve=0.3, repeat=0.8, delay=0.25)
+MELODY = LineDecoder(silence=-0.8, edge=1.0, snap=1, late=0.15, delay=-0.3, scoop=3.5, most_gain=20)
+VOICE = LineDecoder(silence=1.0, curve=0.3, repeat=0.8, delay=0.25, scoop=3.5)
 BASS = LineDecoder()
+# A singer alone tends to be flat, and part of the tuning that is found is mere chance. Both are in semitones.
+_FLAT, _CHANCE_TUNING = 0.15, 0.25
+_BEFORE_LEAVING = 0.65  # the share of such a singer's note that comes before the move to the next
 _MOST_PROFILES = 200
 _TIMBRE_STEPS = 4  # slow steps from a note's start over which its timbre is taken
 
@@ -51,10 +54,8 @@ class Hearing:
     @cached_property
     def voice(self) -> Table:
         """The melody, where there is nothing else to mistake for it."""
-        table = self._tune(VOICE)
-        table["pitch"] = meant_pitches(table, self._standard.transform.tuning)
-        table["curve"] = heard_curves(table, self.outputs.contour, self._standard.transform.frame_period)
-        return table
+        tuning = 12 * np.log2(self._standard.transform.tuning / CONCERT_A)
+        return self._tune(VOICE, _BEFORE_LEAVING, _FLAT + np.clip(tuning, -_CHANCE_TUNING, _CHANCE_TUNING))
 
     @cached_property
     def strongest_line(self) -> Table:
@@ -115,11 +116,15 @@ class Hearing:
         sure = sure[:: 1 + len(sure) // _MOST_PROFILES]
         return timbres_of(sure, profiles_of(sure, self._standard)).sum(axis=0) / max(1, len(sure))
 
-    def _tune(self, decoder: LineDecoder) -> Table:
-        outputs = self.outputs
+    def _tune(self, decoder: LineDecoder, share: float = 1.0, raised: float = 0.0) -> Table:
+        """The curve is finer than the keys, so it has the last word on each note's pitch."""
+        outputs, period = self.outputs, self._standard.transform.frame_period
         voiced = outputs.contour.sum(axis=0, dtype=np.float32)
         table = decoder.candidates(outputs.melody, outputs.melody_onset, outputs.loudness, voiced)
-        table["curve"] = heard_curves(table, outputs.contour, self._standard.transform.frame_period)
+        table["curve"] = heard_curves(table, outputs.contour, period)
+        pitches = middle_pitches(table, share, raised)
+        moved, table["pitch"] = pitches != table["pitch"], pitches
+        table["curve"][moved] = heard_curves(table[moved], outputs.contour, period)
         return self._described(table)
 
     def _described(self, table: Table) -> Table:
