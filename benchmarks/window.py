@@ -124,11 +124,16 @@ def twenty_files(window: MainWindow) -> Iterator[Row]:
     )
 
 
+def peak_memory() -> str:
+    return f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.2f} GiB"
+
+
 def an_hour(window: MainWindow) -> Iterator[Row]:
     session, span = window.session, window.view.time
     open_file(window, long_piano(60))
     seconds, stall = settle(window)
     yield "An hour: opening to final notes; longest stall", f"{seconds:.0f} s; {1000 * stall:.0f} ms"
+    yield "An hour: peak memory", peak_memory()
     for size in (20, 600):
         yield (
             f"An hour: panning {size} s",
@@ -147,7 +152,7 @@ def an_hour(window: MainWindow) -> Iterator[Row]:
     stopped = window.runs.runner
     yield "An hour: Stop, until iterating ends", f"{1000 * wait_until(lambda: not stopped.iterating)[0]:.0f} ms"
     settle(window)
-    yield "An hour: peak memory, over two runs", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.2f} GiB"
+    yield "An hour: peak memory, after that second run", peak_memory()
 
 
 PARTS = {part.__name__: part for part in (five_minutes, twenty_files, an_hour)}

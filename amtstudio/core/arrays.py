@@ -38,3 +38,8 @@ def logistic(values: Floats) -> Floats:
 def raise_to(values: Floats, floor: float) -> Floats:
     """`np.maximum` in place, which is three times slower than this when one side is a scalar."""
     return values.clip(floor, np.inf, out=values)
+
+
+def as_half(values: Floats) -> Floats:
+    """float16, for the networks' inputs, which are large and need no more. What would overflow is clipped."""
+    return values.clip(max=6e4).astype(np.float16)

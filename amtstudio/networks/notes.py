@@ -35,7 +35,7 @@ class Outputs(NamedTuple):
     melody: Floats  # that the melody's note is this one; the rest of 1 is silence
     melody_onset: Floats
     bass: Floats  # as `melody`
-    sung: Floats  # as `melody`, if it is a voice
+    sung: Floats  # (steps,): that a voice has the melody
     contour: Floats  # (3 KEYS, steps): the melody's pitch of the moment, from a third below the lowest key
     timbre: Ints  # (KEYS, steps / SLOWING, TIMBRES): logits, in int8 units of TIMBRE_UNIT
 
@@ -110,8 +110,8 @@ class _Stem:
 
 def hear_notes(source: FeatureSource, weights: Weights) -> Outputs:
     steps = SLOWING * math.ceil(source.frames / (STRIDE * SLOWING))
-    planes = np.empty((layout.CONTOUR.start, KEYS, steps), np.float16)
-    contour = np.empty((3 * KEYS, steps), np.float16)
+    planes = np.empty((layout.SUNG, KEYS, steps), np.float16)
+    sung, contour = np.empty(steps, np.float16), np.empty((3 * KEYS, steps), np.float16)
     timbre = np.empty((KEYS, steps // SLOWING, len(weights["timbre"])), np.int8)
     stem = _Stem(weights)
     early, slow, late = (
@@ -138,24 +138,24 @@ def hear_notes(source: FeatureSource, weights: Weights) -> Outputs:
         context = _middle(context, length // SLOWING)
         for part in blocks(length, _PART_STEPS):
             first, last = chunk.start + part.start, chunk.start + part.stop
-            planes[..., first:last], contour[:, first:last] = _read(state[part], weights)
+            planes[..., first:last], sung[first:last], contour[:, first:last] = _read(state[part], weights)
             heard = weights["timbre"] @ relu(context[part.start // SLOWING : part.stop // SLOWING])
             timbre[:, first // SLOWING : last // SLOWING] = _in_units(heard).transpose(2, 0, 1)
 
     chunks = 2 * math.ceil(steps / (2 * _CHUNK_STEPS))  # an even number, so that even a short clip uses two cores
     for_each_block(run_chunk, blocks(steps, SLOWING * math.ceil(steps / chunks / SLOWING)))
-    return Outputs._make([*planes, contour, timbre])
+    return Outputs._make([*planes, sung, contour, timbre])
 
 
-def _read(state: Floats, weights: Weights) -> tuple[Floats, Floats]:
-    """The outputs before the contour, and the contour, with the steps last."""
+def _read(state: Floats, weights: Weights) -> tuple[Floats, Floats, Floats]:
+    """The outputs up to the bass, then `sung` and `contour`, with the steps last."""
     values = (weights["head"] @ relu(state) + weights["head_bias"][:, None]).swapaxes(0, 1)
     for output in (layout.ONSET, layout.SOUNDING, layout.OFFSET, layout.MELODY_ONSET):
         values[output] = logistic(values[output])
     for output in (layout.MELODY, layout.BASS, layout.SUNG):
         values[output] = _one_of_many(values[output])
     contour = _one_of_many(values[layout.CONTOUR].transpose(1, 2, 0).reshape(len(state), -1))
-    return values[: layout.CONTOUR.start].swapaxes(1, 2), contour.T
+    return values[: layout.SUNG].swapaxes(1, 2), values[layout.SUNG].sum(axis=1), contour.T
 
 
 def _in_units(logits: Floats) -> Floats:

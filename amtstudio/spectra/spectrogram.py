@@ -10,7 +10,7 @@ import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 
 from amtstudio.audio.recording import Recording
-from amtstudio.core.arrays import Floats, raise_to
+from amtstudio.core.arrays import Floats, as_half, raise_to
 from amtstudio.core.note import Region
 from amtstudio.core.parallel import blocks, for_each_block
 from amtstudio.core.pitch import CONCERT_A
@@ -20,7 +20,6 @@ from amtstudio.spectra.transform import Transform, hann_response
 FLOOR = 1e-4
 # A recording whose spectrogram peaks below this share of full scale is silent.
 _SILENCE = 1e-9
-_LARGEST_HALF = 6e4  # the quick look would be the largest array of a run, and is kept at half precision
 _BAND_BINS = 16
 _KERNEL_REACH = 8  # cycles per window; the side lobes beyond are below -64 dB
 
@@ -65,23 +64,31 @@ def compute_spectrogram(
     """
     region = region or Region(0.0, recording.duration)
     count = transform.frame_count(region.end - region.start)
-    transforms = [transform] if quick is None else [transform, quick]
-    looks = [(filter_bank(each.tuned(CONCERT_A)), np.empty((each.bins, count), np.float32)) for each in transforms]
+    values, bank = np.empty((transform.bins, count), np.float32), filter_bank(transform.tuned(CONCERT_A))
+    short = np.empty((0 if quick is None else quick.bins, count), np.float16)
+    gains: list[tuple[slice, float]] = []  # each block of the quick look is first scaled to fit half precision
 
     def analyse(item: tuple[slice, Floats]) -> None:
         frames, samples = item
-        windows = sliding_window_view(samples, transform.window)[:: transform.hop]
-        for bank, values in looks:
-            spare = (transform.window - bank.size) // 2
-            values[:, frames] = bank.magnitudes(windows[:, spare : spare + bank.size]).T
+        windows = sliding_window_view(samples, bank.size)[:: transform.hop]
+        values[:, frames] = bank.magnitudes(windows).T
+        if quick is not None:
+            spare = (bank.size - quick.window) // 2
+            found = filter_bank(quick).magnitudes(windows[:, spare : spare + quick.window])
+            gains.append((frames, gain := 1e4 / max(float(found.max()), _SILENCE)))
+            short[:, frames] = (found * gain).T
 
-    for_each_block(analyse, _resampled_blocks(recording, transform, region, count, transform.window))
-    spectrogram = _normalised(looks[0][1], transform, region, flatten)
+    for_each_block(analyse, _resampled_blocks(recording, transform, region, count, bank.size))
+    spectrogram = _normalised(values, transform, region, flatten)
     if quick is None:
         return spectrogram
-    other = _normalised(looks[1][1], quick, region, flatten=False)
-    other.values[...] *= other.scale[0] / spectrogram.scale[0]
-    return replace(spectrogram, quick=other.values.clip(max=_LARGEST_HALF, out=other.values).astype(np.float16))
+
+    def rescale(item: tuple[slice, float]) -> None:
+        frames, gain = item
+        short[:, frames] = as_half(short[:, frames] * np.float32(1 / (gain * spectrogram.scale[0])))
+
+    for_each_block(rescale, gains)
+    return replace(spectrogram, quick=short)
 
 
 def _normalised(magnitudes: Floats, transform: Transform, region: Region, flatten: bool) -> Spectrogram:

@@ -13,7 +13,7 @@ from amtstudio.atoms.harmonic import with_noise_atoms
 from amtstudio.atoms.labels import Label
 from amtstudio.atoms.note_spectrum import note_spectrum
 from amtstudio.audio.recording import Recording
-from amtstudio.core.arrays import Floats
+from amtstudio.core.arrays import Floats, as_half
 from amtstudio.core.pitch import PIANO_KEYS
 from amtstudio.factorise.starts import projected_activations
 from amtstudio.methods.auto import Auto, generic_dictionary
@@ -119,7 +119,7 @@ def make_clip(number: int, menu: scenes.Menu | None = None) -> None:
     contour = contour[np.minimum(np.searchsorted(CLOCK, np.arange(FRAMES) * period), len(CLOCK) - 1)]
 
     def sized(values: Floats) -> np.ndarray:
-        return np.pad(values, ((0, 0), (0, FRAMES)), "edge")[:, :FRAMES].clip(max=6e4).astype(np.float16)
+        return as_half(np.pad(values, ((0, 0), (0, FRAMES)), "edge")[:, :FRAMES])
 
     unfinished = path.with_suffix(".part.npz")
     np.savez(

@@ -7,7 +7,7 @@ import numpy as np
 
 from amtstudio.atoms.labels import Label
 from amtstudio.audio.recording import Recording
-from amtstudio.core.arrays import Floats
+from amtstudio.core.arrays import Floats, as_half
 from amtstudio.core.pitch import LOWEST_KEY, PIANO_KEYS
 from amtstudio.networks.features import KEYS, QUICK_TRANSFORM, TRANSFORM
 from amtstudio.notes.evidence import Evidence
@@ -54,9 +54,9 @@ def standard_spectrogram(given: Spectrogram, recording: Recording | None) -> Spe
 
 def pitch_amplitudes(evidence: Evidence, labels: Sequence[Label]) -> Floats:
     """(KEYS, frames): the amplitude of all the atoms of each key, whatever their tracks."""
-    amplitudes = np.zeros((KEYS, evidence.spectrogram.frames), np.float32)
+    amplitudes = np.zeros((KEYS, evidence.spectrogram.frames), np.float16)
     for key, atoms in atoms_by_key(labels).items():
-        amplitudes[key - LOWEST_KEY] = evidence.measure(atoms)
+        amplitudes[key - LOWEST_KEY] = as_half(evidence.measure(atoms))
     return amplitudes
 
 
