@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from amtstudio.core.pitch import midi_to_hz
 from resources.corpus import effects, parts, players, room, singer, songs, synthesisers
 from resources.corpus.music import Composer, Played, playable
 from resources.corpus.parts import MELODY, Part, any_of, any_piano, moved_to
 from resources.corpus.repertoire import Passage, PopSong
-from resources.corpus.signals import LENGTH, SECONDS, log_uniform, one_of
+from resources.corpus.signals import CLOCK, LENGTH, SECONDS, decibels, harmonics, log_uniform, one_of
 from resources.corpus.songs import at_level
 from resources.corpus.strings import RATE
 
@@ -124,11 +125,25 @@ def bare_depths(random: np.random.Generator) -> list[Part]:
 
 
 def low_opening(random: np.random.Generator) -> list[Part]:
-    """A low note that starts with the recording, as hum seems to."""
+    """A low note that starts with the recording, as hum seems to. Hum itself lies lower."""
     length = random.uniform(0.8, 2.6)
     later = _simple_music(random, 40, 72)
-    opening = Played(0, length, int(random.integers(33, 50)), 85)
+    opening = Played(0, length, int(random.integers(36, 50)), 85)
     return [parts.plain(random, [opening, *(note for note in later if note.onset > length)])]
+
+
+def hum_or_note(random: np.random.Generator) -> list[Part]:
+    """One steady tone from the very start. Only its pitch, and whether it ends, say which it is."""
+    number = np.arange(1, random.choice([1, 3, 5, 7, 10, 14]) + 1)[:, None]
+    levels = number ** -random.uniform(0.7, 1.8) * decibels(random.normal(0, random.choice([0, 3]), number.shape))
+    levels[1::2] *= random.choice([1, 1, 0.15, 0.001])
+    if random.random() < 0.5:
+        # The application tunes itself to a hum, so it lies on a key as often as not.
+        pitch = one_of(random, [31, 31.35, 34, 34.5, 35])
+        return [Part(harmonics(random, np.full(len(CLOCK), midi_to_hz(pitch)), levels + 0 * CLOCK), [])]
+    note = Played(0, random.uniform(0.8, 3), one_of(random, [36, 36, 36, 37, 38, 38, 40, 41, 43]), 85)
+    held = np.clip((note.offset - CLOCK) / 0.02, 0, 1)
+    return [Part(harmonics(random, np.full(len(CLOCK), midi_to_hz(note.pitch)), levels * held), [note], "synthesiser")]
 
 
 def clipped_chords(random: np.random.Generator) -> list[Part]:
@@ -336,7 +351,7 @@ SECOND_SHARES: Menu = {
     songs.instrumental: (6, 0.25),
     songs.art_song: (1.3, 0.05),
 }
-# For its last steps: rare sounds that it would otherwise forget.
+# For its last steps.
 RARE_SHARES: Menu = {
     comb: (3, 0.5),
     bare_depths: (2.5, 0.6),

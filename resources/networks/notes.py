@@ -22,6 +22,7 @@ from resources.networks.training import Plan, train
 
 FIRST = Plan("notes", steps=8750, batch=4, cooling=0.52)
 SECOND = Plan("notes-2", steps=13000, batch=4, rate=0.005, cooling=0.75, after=FIRST)
+THIRD = Plan("notes-3", steps=640, batch=4, rate=0.0009, cooling=0.8, after=SECOND)
 _VOICE = layout.TIMBRES.index("voice")
 CROP = 128  # steps of the network
 # Training can start while clips are still being rendered: it draws on more of them at each step.
@@ -29,8 +30,16 @@ _FIRST_CLIPS, _CLIPS_A_STEP = 300, 0.9
 _FRESH_FROM, _FRESH_SHARE = 750, 0.65  # the second round's own clips
 # Hum seems to start with the recording, as a note would. Ordinary crops seldom show that, so later steps add some.
 _HUMS, _HUM_FROM, _HUM_SHARE = range(200_000, 200_120), 3750, 0.018
-# The second round's last steps add low notes that do start so, and other rare sounds.
-_OPENINGS, _RARE, _RARE_FROM, _RARE_SHARE = range(210_000, 210_050), range(220_000, 220_450), 10_000, 0.11
+# The second round's last steps add rare sounds, which it would otherwise forget. Each range has a share and a menu.
+_RARE_FROM = 10_000
+_OPENINGS, _MORE_HUMS = range(210_000, 210_050), range(230_000, 230_200)
+_RARE = {
+    _OPENINGS: (0.01, {scenes.low_opening: (1, 0.6)}),
+    _MORE_HUMS: (0.025, {scenes.nothing: (1, 0.9)}),
+    range(220_000, 220_450): (0.09, scenes.RARE_SHARES),
+    range(240_000, 240_120): (0.03, {scenes.interrupted: (1, 0.4)}),
+}
+_HUM_OR_NOTE, _HUM_OR_NOTE_SHARE = range(250_000, 250_300), 0.1  # for the third round
 
 
 class Targets(NamedTuple):
@@ -86,8 +95,8 @@ def second_round(network: nn.Module, random: np.random.Generator, step: int) -> 
     fresh = min(CLIPS - FIRST_ROUND_CLIPS, int(_CLIPS_A_STEP * (step - _FRESH_FROM)))
     if random.random() < _HUM_SHARE:
         number = random.choice(_HUMS)
-    elif step > _RARE_FROM and random.random() < _RARE_SHARE:
-        number = random.choice(_OPENINGS if random.random() < 0.08 else _RARE)
+    elif step > _RARE_FROM and (rare := [each for each, (share, _) in _RARE.items() if random.random() < share]):
+        number = random.choice(rare[0])
     elif random.random() < min(_FRESH_SHARE, fresh / 2000):
         number = FIRST_ROUND_CLIPS + random.integers(fresh)
     else:
@@ -95,8 +104,14 @@ def second_round(network: nn.Module, random: np.random.Generator, step: int) -> 
     return losses(network, random, int(number), timbre_weight=0.4)
 
 
+def third_round(network: nn.Module, random: np.random.Generator, step: int) -> Tensor:
+    if random.random() < _HUM_OR_NOTE_SHARE:
+        return losses(network, random, int(random.choice(_HUM_OR_NOTE)), timbre_weight=0)
+    return second_round(network, np.random.default_rng(random.integers(2**62)), SECOND.steps + step)
+
+
 def losses(network: nn.Module, random: np.random.Generator, number: int, timbre_weight: float) -> Tensor:
-    clip, opening = load_clip(number), number in _HUMS or number in _OPENINGS
+    clip, opening = load_clip(number), any(number in each for each in (_HUMS, _MORE_HUMS, _OPENINGS, _HUM_OR_NOTE))
     source = source_of(clip, random)
     first = int(random.integers(-48, -8 if opening else source.frames - STRIDE * CROP + 16))
     features = source.between(first - 1, first + STRIDE * CROP + 1)
@@ -136,9 +151,11 @@ def losses(network: nn.Module, random: np.random.Generator, number: int, timbre_
 if __name__ == "__main__":
     for number in _HUMS:
         make_clip(number, {scenes.nothing: scenes.SHARES[scenes.nothing]})
-    for number in _OPENINGS:
-        make_clip(number, {scenes.low_opening: (1, 0.6)})
-    for number in _RARE:
-        make_clip(number, scenes.RARE_SHARES)
+    for numbers, (_, menu) in _RARE.items():
+        for number in numbers:
+            make_clip(number, menu)
+    for number in _HUM_OR_NOTE:
+        make_clip(number, {scenes.hum_or_note: (1, 0.7)})
     train(NoteNetwork, first_round, FIRST)
     train(NoteNetwork, second_round, SECOND)
+    train(NoteNetwork, third_round, THIRD)

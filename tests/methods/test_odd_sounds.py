@@ -29,7 +29,7 @@ def test_distorted_power_chords_gain_no_note_an_octave_below():
 
 def test_clipping_adds_no_notes():
     notes = chords((55, 57, 60, 53), (0, 4, 7), 0.7)
-    assert_heard(np.clip(4 * sounds.play(notes), -1, 1), notes)
+    assert_heard(np.clip(5 * sounds.play(notes), -1, 1), notes)
 
 
 @pytest.mark.parametrize("hertz", [4, 7])

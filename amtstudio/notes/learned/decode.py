@@ -23,12 +23,13 @@ _HI_HATS = [KIT.index(drum) for drum in (42, 46)]
 @dataclass(frozen=True)
 class Decoder:
     spread: float = 0.6  # how far an onset's mass counts beside its peak: soft attacks give low, wide peaks
-    body: float = 0.3  # how far the note's sounding on counts beside its onset
-    entry: float = 0.8  # the confidence of a note that sounds steadily and had no onset
+    body: float = 0.25  # how far the note's sounding on counts beside its onset
+    entry: float = 0.65  # the confidence of a note that sounds steadily and had no onset
     entry_steps: int = 4  # and how long it must last
     release: float = 0.42  # a note ends when the probability that it sounds falls below this
     stop: float = 0.6  # or at an offset this probable
     curve: float = 1.9  # bends the confidence, so that 0.5 is the best threshold
+    soft: float = 2.0  # steps by which the softest attack is felt later than it begins
     late: float = 0.7  # steps added to each note, which players hold a little past where its sound fades
 
     def candidates(self, outputs: Outputs, key: int) -> Table:
@@ -38,7 +39,7 @@ class Decoder:
         near = windows(onset, steps, -2, 2)
         strength = (1 - self.spread) * near[:, 2] + self.spread * np.minimum(near.sum(axis=1) / 2, 1)
         body = windows(sounding, steps, 1, _BODY_STEPS).max(axis=1, initial=0)
-        starts = centres_of(onset, steps)
+        starts = centres_of(onset, steps) + self.soft * (1 - near[:, 2])
         return table_of(
             len(steps),
             onset=frames_of(starts),

@@ -10,7 +10,7 @@ from amtstudio.notes.proposals import SURE, Table, lanes_in
 # Training varies the microphone's tilt, so the network cannot know that instruments are weaker in the treble.
 _GAIN_AN_OCTAVE = 1.14
 # A harder blow is also a brighter one.
-_BRIGHT_HERTZ, _BRIGHTNESS = 1350.0, 0.15
+_BRIGHT_HERTZ, _BRIGHTNESS = 1250.0, 0.25
 _ATTACK_FRAMES = 4
 _LOUDEST = 112
 _HIT_POWER = 0.5  # as in General MIDI, where the level goes by the square of the velocity
