@@ -32,7 +32,7 @@ class Part(NamedTuple):
 class PartCosts:
     """Each is in nats for a note of half a second."""
 
-    heard: float = 1.5  # for each nat of the networks' doubt that the note is the instrument's
+    heard: float = 1.0  # for each nat of the networks' doubt that the note is the instrument's
     profile: float = 0.5  # the profile network's share in that, as it is often wrong of one real note
     atoms: float = 1.6  # for each nat of doubt in the sources' shares of the activations
     own: float = 0.7  # for its profile's misfit with those of the part's other notes in this recording
