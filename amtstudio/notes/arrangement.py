@@ -70,7 +70,7 @@ def _guess(hearing: Hearing, kit: bool) -> str:
         return "song" if playing > _LEAST_BACKING * np.ptp(sure_of(hearing.hits)["onset"]) else "drums"
     melody, timbre = hearing.melody_frames / playing, _likeliest(hearing, hearing.notes)
     if _is_a_line(notes):
-        if hearing.sung_share > _SUNG_ALONE and melody > _LEAST_PLAYED:
+        if _is_a_singer(hearing):
             return "voice"
     elif melody > _LEAST_SUNG and hearing.sung_share > _SUNG_IN_A_BAND:
         return "song"
@@ -87,6 +87,8 @@ def _one_track(hearing: Hearing, content: str) -> tuple[Track, Table]:
         return Track(DEFAULT_TRACK, PROGRAMS["voice"]), hearing.voice if sung else hearing.strongest_line
     among = {"piano": ("piano",), "guitar": _GUITARS}.get(content, TIMBRES)
     timbre, table = _likeliest(hearing, hearing.notes, among), hearing.notes
+    if content == "instrument" and _is_a_singer(hearing):
+        timbre = "voice"
     if timbre not in _FIXED_PITCH and _is_a_line(sure_of(table)):
         table = hearing.with_curves(table)
     return Track(DEFAULT_TRACK, PROGRAMS[timbre]), table
@@ -125,6 +127,11 @@ def _has_kit(hearing: Hearing) -> bool:
     times = plain["onset"]
     busiest = (np.searchsorted(times, times + _BUSIEST_SECONDS) - np.arange(len(times))).max()
     return bool(busiest >= _LEAST_HITS * np.clip(np.ptp(times), 4, _BUSIEST_SECONDS))
+
+
+def _is_a_singer(hearing: Hearing) -> bool:
+    playing = max(_sounding(sure_of(hearing.notes)), 1.0)
+    return hearing.sung_share > _SUNG_ALONE and hearing.melody_frames > _LEAST_PLAYED * playing
 
 
 def _is_a_line(notes: Table) -> bool:

@@ -1,8 +1,11 @@
 """Train the note network.
 
-python -m resources.networks.notes
+python -m resources.networks.notes [ROUND...]
 """
 
+import sys
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +17,8 @@ from amtstudio.core.pitch import LOWEST_KEY
 from amtstudio.networks import layout
 from amtstudio.networks.features import KEYS
 from amtstudio.networks.layout import SLOWING, STRIDE
-from resources.corpus import parts, scenes
-from resources.corpus.dataset import CLIPS, FIRST_ROUND_CLIPS, make_clip
+from resources.corpus import parts
+from resources.networks import curriculum
 from resources.networks.examples import Clip, load_clip, nearness, source_of
 from resources.networks.note_model import NoteNetwork
 from resources.networks.training import Plan, train
@@ -23,23 +26,11 @@ from resources.networks.training import Plan, train
 FIRST = Plan("notes", steps=8750, batch=4, cooling=0.52)
 SECOND = Plan("notes-2", steps=13000, batch=4, rate=0.005, cooling=0.75, after=FIRST)
 THIRD = Plan("notes-3", steps=640, batch=4, rate=0.0009, cooling=0.8, after=SECOND)
+ROUNDS = {FIRST: curriculum.first_round, SECOND: curriculum.second_round, THIRD: curriculum.third_round}
+Choice = Callable[[np.random.Generator, int], curriculum.Draw]
+
 _VOICE = layout.TIMBRES.index("voice")
 CROP = 128  # steps of the network
-# Training can start while clips are still being rendered: it draws on more of them at each step.
-_FIRST_CLIPS, _CLIPS_A_STEP = 300, 0.9
-_FRESH_FROM, _FRESH_SHARE = 750, 0.65  # the second round's own clips
-# Hum seems to start with the recording, as a note would. Ordinary crops seldom show that, so later steps add some.
-_HUMS, _HUM_FROM, _HUM_SHARE = range(200_000, 200_120), 3750, 0.018
-# The second round's last steps add rare sounds, which it would otherwise forget. Each range has a share and a menu.
-_RARE_FROM = 10_000
-_OPENINGS, _MORE_HUMS = range(210_000, 210_050), range(230_000, 230_200)
-_RARE = {
-    _OPENINGS: (0.01, {scenes.low_opening: (1, 0.6)}),
-    _MORE_HUMS: (0.025, {scenes.nothing: (1, 0.9)}),
-    range(220_000, 220_450): (0.09, scenes.RARE_SHARES),
-    range(240_000, 240_120): (0.03, {scenes.interrupted: (1, 0.4)}),
-}
-_HUM_OR_NOTE, _HUM_OR_NOTE_SHARE = range(250_000, 250_300), 0.1  # for the third round
 
 
 class Targets(NamedTuple):
@@ -82,38 +73,13 @@ def _one_of_many(scores: Tensor, targets: Tensor) -> Tensor:
     return torch.logsumexp(functional.pad(scores, (0, 1)), 1) - (scores * targets).sum(1) / targets.sum(1).clamp(min=1)
 
 
-def first_round(network: nn.Module, random: np.random.Generator, step: int) -> Tensor:
-    hum = step > _HUM_FROM and random.random() < _HUM_SHARE
-    number = (
-        random.choice(_HUMS) if hum else random.integers(min(FIRST_ROUND_CLIPS, _FIRST_CLIPS + _CLIPS_A_STEP * step))
-    )
-    return losses(network, random, int(number), timbre_weight=0.12)
-
-
-def second_round(network: nn.Module, random: np.random.Generator, step: int) -> Tensor:
-    random = random.spawn(1)[0]  # or it would repeat the first round's crops
-    fresh = min(CLIPS - FIRST_ROUND_CLIPS, int(_CLIPS_A_STEP * (step - _FRESH_FROM)))
-    if random.random() < _HUM_SHARE:
-        number = random.choice(_HUMS)
-    elif step > _RARE_FROM and (rare := [each for each, (share, _) in _RARE.items() if random.random() < share]):
-        number = random.choice(rare[0])
-    elif random.random() < min(_FRESH_SHARE, fresh / 2000):
-        number = FIRST_ROUND_CLIPS + random.integers(fresh)
-    else:
-        number = random.integers(FIRST_ROUND_CLIPS)
-    return losses(network, random, int(number), timbre_weight=0.4)
-
-
-def third_round(network: nn.Module, random: np.random.Generator, step: int) -> Tensor:
-    if random.random() < _HUM_OR_NOTE_SHARE:
-        return losses(network, random, int(random.choice(_HUM_OR_NOTE)), timbre_weight=0)
-    return second_round(network, np.random.default_rng(random.integers(2**62)), SECOND.steps + step)
-
-
-def losses(network: nn.Module, random: np.random.Generator, number: int, timbre_weight: float) -> Tensor:
-    clip, opening = load_clip(number), any(number in each for each in (_HUMS, _MORE_HUMS, _OPENINGS, _HUM_OR_NOTE))
+def losses(choose: Choice, network: nn.Module, random: np.random.Generator, step: int) -> Tensor:
+    # Each round has its own stream, or it would repeat the first one's crops.
+    random = random.spawn(len(ROUNDS))[list(ROUNDS.values()).index(choose)]
+    draw = choose(random, step)
+    clip = load_clip(draw.clip)
     source = source_of(clip, random)
-    first = int(random.integers(-48, -8 if opening else source.frames - STRIDE * CROP + 16))
+    first = int(random.integers(-48, -8 if draw.from_the_start else source.frames - STRIDE * CROP + 16))
     features = source.between(first - 1, first + STRIDE * CROP + 1)
     outputs, timbres = network(*(torch.from_numpy(each).bfloat16() for each in features))
     targets = targets_of(clip, first)
@@ -140,7 +106,7 @@ def losses(network: nn.Module, random: np.random.Generator, number: int, timbre_
         0.8 * _one_of_many(got[layout.BASS], wanted[layout.BASS]).sum(),
         _one_of_many(got[layout.SUNG], wanted[layout.SUNG]).sum(),
         1.2 * _one_of_many(*contour).sum(),
-        timbre_weight
+        draw.timbre_weight
         * CROP
         * functional.cross_entropy(timbres[heard >= 0].float(), heard[heard >= 0], reduction="sum")
         / max(20, (heard >= 0).sum()),
@@ -149,13 +115,7 @@ def losses(network: nn.Module, random: np.random.Generator, number: int, timbre_
 
 
 if __name__ == "__main__":
-    for number in _HUMS:
-        make_clip(number, {scenes.nothing: scenes.SHARES[scenes.nothing]})
-    for numbers, (_, menu) in _RARE.items():
-        for number in numbers:
-            make_clip(number, menu)
-    for number in _HUM_OR_NOTE:
-        make_clip(number, {scenes.hum_or_note: (1, 0.7)})
-    train(NoteNetwork, first_round, FIRST)
-    train(NoteNetwork, second_round, SECOND)
-    train(NoteNetwork, third_round, THIRD)
+    curriculum.make_extras()
+    for plan, choice in ROUNDS.items():
+        if plan.name in sys.argv[1:] or not sys.argv[1:]:
+            train(NoteNetwork, partial(losses, choice), plan)
