@@ -17,6 +17,7 @@ from amtstudio.teaching.lesson import Lesson
 # The window's thread waits this long, at most, each time that a worker holds the interpreter.
 _SWITCH_SECONDS = 0.0005
 _WARM_UP_MILLISECONDS = 300  # after the window is first drawn
+_MANY_OBJECTS = 20_000
 _INTERRUPTED = 130
 
 
@@ -26,8 +27,9 @@ class Housekeeper(QObject):
     Its timer also lets Python notice signals, which it cannot while Qt is waiting for events.
     """
 
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._session = window.session
         gc.freeze()  # what start-up made is here to stay, and need not be looked at again
         gc.disable()
         self._ticks = 0
@@ -36,6 +38,8 @@ class Housekeeper(QObject):
         timer.start()
 
     def _collect(self) -> None:
+        if self._session.running and gc.get_count()[0] > _MANY_OBJECTS:
+            return  # they are a draft's notes, which are slow to look through and will soon be gone
         self._ticks += 1
         gc.collect(2 if self._ticks % 240 == 0 else 1 if self._ticks % 8 == 0 else 0)
 
