@@ -27,6 +27,11 @@ class Played(NamedTuple):
     def take(self, which: np.ndarray) -> "Played":
         return Played._make(column[which] for column in self)
 
+    def chords(self, together: float) -> tuple[Ints, Ints]:
+        """The first note of each chord, and each note's chord. A gap of over `together` seconds starts one."""
+        first = np.diff(self.onset, prepend=-np.inf) > together
+        return np.flatnonzero(first), np.cumsum(first) - 1
+
 
 class Pulse(NamedTuple):
     """The beats 0, 1, 2 and so on, as columns. They reach past the last note."""

@@ -49,8 +49,7 @@ def key_features(played: Played) -> Floats:
     """(signatures, features): how much each degree is used, in all, in the bass, and as the passage opens and ends."""
     fifth, order = 7 * played.pitch % 12, np.arange(len(played.pitch))
     length = np.sqrt(np.minimum(played.offset - played.onset, 2))
-    starts = np.flatnonzero(np.diff(played.onset, prepend=-np.inf) > _TOGETHER)
-    chord = np.searchsorted(starts, order, "right") - 1
+    starts, chord = played.chords(_TOGETHER)
     low = np.exp((played.pitch.min() - played.pitch) / 7)
     lowest = played.pitch == np.minimum.reduceat(played.pitch, starts)[chord]
     left = chord[-1] - chord

@@ -16,8 +16,7 @@ def with_hidden_releases(played: Played, heard: Bools) -> Played:
 
     `heard` is false for the user's own notes, whose lengths are meant.
     """
-    starts = np.flatnonzero(np.diff(played.onset, prepend=-np.inf) > _TOGETHER)
-    chord = np.searchsorted(starts, np.arange(len(played.onset)), "right") - 1
+    starts, chord = played.chords(_TOGETHER)
     struck = np.zeros((len(starts) + 1, 128 + max(_COVERING)), bool)  # a pitch below 0 wraps round to silence
     struck[chord, played.pitch] = True
     time, beat = (np.append(column[starts], np.inf)[chord + 1] for column in (played.onset, played.beat))
