@@ -24,6 +24,7 @@ class Channels:
         self._file: IO[bytes] | None = None
         self._lock = threading.Lock()
 
+    @property
     def ready(self) -> bool:
         return self._file is not None
 

@@ -79,9 +79,10 @@ def stereo():
 def test_the_channels_of_any_stretch_are_the_file_s_own(tmp_path, stereo):
     write_wav(tmp_path / "a.wav", np.array_split(stereo, 3), 8000)
     recording = load_audio(tmp_path / "a.wav")
-    assert recording.channel_count == 2
+    assert (recording.channel_count, recording.source.ready) == (2, False)
     np.testing.assert_array_equal(recording.channels(-5, 20007), np.pad(stereo, ((5, 7), (0, 0))))
     np.testing.assert_array_equal(recording.channels(777, 999), stereo[777:999])
+    assert recording.source.ready
     assert not recording.channels(-9, -2).any() and not recording.channels(30000, 30009).any()
     np.testing.assert_array_equal(load_audio(tmp_path / "a.wav", channel="right").channels(0, 20000), stereo[:, 1:])
 
