@@ -73,6 +73,7 @@ def test_draw_split_merge_and_change_track(phrase):
 def test_a_faint_note_is_accepted_by_a_click_and_doubtful_ones_come_in_order(user):
     user.drop(BUILT_IN / "fugue.ogg")
     user.session.set_values({"sensitivity": 0})
+    user.wait()
     faint = max(user.document.faint_notes, key=lambda note: note.confidence * (note.offset - note.onset))
     count = len(user.pitches)
     user.roll.reveal(faint)

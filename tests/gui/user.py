@@ -1,6 +1,6 @@
 """Using the window as a person does: with the mouse and the keyboard."""
 
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QEvent, QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication
@@ -11,6 +11,7 @@ from amtstudio.methods.registry import METHODS
 from tests.device import FakeDevice, FakeInputs
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+_LAYOUT_DEPTH = 8
 
 
 class User:
@@ -41,6 +42,9 @@ class User:
 
     def wait(self):
         self.until(lambda: self.window.runs.runner is None and self.session.tasks.idle)
+        # The last result may have shown a widget, such as the chords' row. Each layout then asks its parent's.
+        for _ in range(_LAYOUT_DEPTH):
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
 
     def drop(self, path, *, wait=True):
         data = QMimeData()
