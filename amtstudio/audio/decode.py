@@ -1,6 +1,7 @@
 """Any local audio or video file to a mono Recording."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -11,6 +12,7 @@ import soxr
 from amtstudio.audio.channels import Channels
 from amtstudio.audio.readers import Reader, Undecodable, readers_for
 from amtstudio.audio.recording import Recording
+from amtstudio.audio.sample_file import SampleFile, Samples
 from amtstudio.core.arrays import Floats
 from amtstudio.core.errors import FileError, LimitError, SettingError
 from amtstudio.core.files import os_cause
@@ -24,6 +26,7 @@ MAX_RATE = 48000
 # Far above any real sample; a float file may exceed 1, but this is corruption.
 _WILD_SAMPLE = 1e10
 _NEGLIGIBLE_OFFSET = 2.0**-16  # half a step of 16-bit sound
+_MOST_HELD = 2**25  # samples in memory: about twelve minutes
 
 
 def load_audio(path: str | PathLike[str], *, channel: str = "both") -> Recording:
@@ -70,7 +73,7 @@ def _decode(reader: Reader, path: Path, channel: str) -> Recording:
         raise Undecodable("it holds no sound", vague=True)
 
     # A constant offset would click at both ends, and overs would clip in playback.
-    offset = sum(float(samples[part].sum()) for part in blocks(len(samples), 2**20)) / len(samples)
+    offset = sum(float(piece.sum()) for piece in _pieces(samples)) / len(samples)
     samples -= np.float32(offset)
     if (peak := max(samples.max(), -samples.min())) > 1:
         samples /= peak
@@ -83,7 +86,21 @@ def _decode(reader: Reader, path: Path, channel: str) -> Recording:
     if mixer.count > 1 or peak > 1 or abs(offset) > _NEGLIGIBLE_OFFSET:
         again = partial(_channels, type(reader)(path.absolute()), channel, rate, stamp)
         source = Channels(path.name, mixer.count, again)
-    return Recording(samples, rate, path, channel, tuple(warnings), source)
+    return Recording(_put_away(samples), rate, path, channel, tuple(warnings), source)
+
+
+def _put_away(samples: Floats) -> Samples:
+    """A long recording goes to a temporary file, if there is room for it."""
+    if len(samples) > _MOST_HELD:
+        with suppress(OSError):
+            return SampleFile(_pieces(samples))
+    return samples
+
+
+def _pieces(samples: Floats) -> Iterator[Floats]:
+    for part in blocks(len(samples), 2**20):
+        checkpoint()
+        yield samples[part]
 
 
 def _stamp(path: Path) -> tuple[int, int]:

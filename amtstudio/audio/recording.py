@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from amtstudio.audio.channels import Channels
+from amtstudio.audio.sample_file import Samples
 from amtstudio.audio.shaping import excerpt
 from amtstudio.core.arrays import Floats
 
@@ -12,7 +13,7 @@ from amtstudio.core.arrays import Floats
 class Recording:
     """Mono, finite float32 samples, with what the decoder had to say about the file."""
 
-    samples: Floats
+    samples: Samples
     rate: int
     path: Path | None = None
     channel: str = "both"  # which of the file's channels these are: both, left or right

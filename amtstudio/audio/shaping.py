@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from amtstudio.audio.sample_file import Samples
 from amtstudio.core.arrays import Floats
 from amtstudio.core.errors import FileError
 from amtstudio.core.files import atomic_write
@@ -30,10 +31,10 @@ def faded(sound: Floats, rate: int, seconds: float = 0.03) -> Floats:
     return result
 
 
-def excerpt(samples: Floats, first: int, last: int) -> Floats:
+def excerpt(samples: Samples, first: int, last: int) -> Floats:
     """A copy of samples `first` up to `last`, with silence where there are none."""
-    result = np.zeros((last - first, *samples.shape[1:]), np.float32)
     inside = samples[max(first, 0) : max(last, 0)]
+    result = np.zeros((last - first, *inside.shape[1:]), np.float32)
     result[max(-first, 0) : max(-first, 0) + len(inside)] = inside
     return result
 

@@ -9,7 +9,6 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from amtstudio.audio.recording import Recording
 from amtstudio.core.errors import AmtError
 from amtstudio.core.note import Region
-from amtstudio.gui.panels.note_drawing import prepare_arrays
 from amtstudio.gui.panels.pictures import prepare_pictures
 from amtstudio.gui.session import Session
 from amtstudio.gui.widgets.banner import Message
@@ -30,7 +29,7 @@ def _prepare(passage: Passage, recording: Recording | None, snapshot: Snapshot, 
     evidence, (start, end) = evidence_of(snapshot, recording), snapshot.spectrogram.region
     prepare_pictures(evidence)
     passage = passage.with_result(snapshot, evidence).with_notes(hurry=not (thorough and end - start <= _SHORT_SECONDS))
-    prepare_arrays(passage.picked.notes)
+    _ = passage.columns  # kept for the roll
     return passage
 
 

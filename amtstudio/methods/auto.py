@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from amtstudio.atoms.dictionary import Dictionary
 from amtstudio.atoms.dictionary_file import as_templates, load_dictionary
@@ -98,6 +98,9 @@ class Auto(PitchedMethod):
 
     def listens(self) -> bool:
         return not self.dictionary
+
+    def only_listening(self) -> Self:
+        return replace(self, own_iterations=0)
 
     def start(self, spectrogram: Spectrogram) -> Start:
         dictionary = self._saved or generic_dictionary(spectrogram.transform)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -139,6 +139,10 @@ class Method(Parameters, ABC):
     def listens(self) -> bool:
         """Whether a run asks the networks itself, and so ends with proposals."""
         return False
+
+    def only_listening(self) -> Self:
+        """Without whatever a run does after the networks have given their proposals."""
+        return self
 
     def flattens(self) -> bool:
         return False

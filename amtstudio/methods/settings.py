@@ -50,9 +50,7 @@ class Settings:
     @property
     def method_for_notes(self) -> Method:
         """Without what changes no note: the networks' notes stand, whatever atoms are then learned from them."""
-        if isinstance(self.method, Auto) and self.finder.listens:
-            return self.method.with_values({"own_iterations": 0})
-        return self.method
+        return self.method.only_listening() if self.finder.listens else self.method
 
     @property
     def needs_audio(self) -> bool:

@@ -65,7 +65,7 @@ def begin_teaching(document: Document) -> Callable[[], Iterator[Snapshot]]:
 
     def taught(each: Passage) -> Passage:
         settings = replace(each.settings, method=method, notes=replace(each.settings.notes, picker="default"))
-        detected = each.detected and each.detected._replace(settings=settings.notes, labels=copy.dictionary.labels)
+        detected = each.detected and replace(each.detected, settings=settings.notes, labels=copy.dictionary.labels)
         return replace(
             each.with_result(copy, evidence_of(copy, recording), detected), settings=settings, atom_work=AtomWork()
         )

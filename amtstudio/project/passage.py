@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Self
 
 from amtstudio.atoms.instruments import program_named
 from amtstudio.atoms.labels import Label
 from amtstudio.core.note import DEFAULT_TRACK, Region, Track
+from amtstudio.core.note_columns import NoteColumns, columns_of
 from amtstudio.methods.base import Snapshot
 from amtstudio.methods.settings import Settings
 from amtstudio.notes.evidence import Evidence
@@ -16,13 +17,18 @@ from amtstudio.project.atom_work import AtomWork
 from amtstudio.rhythm.grid import Grid
 
 
-class Detection(NamedTuple):
+@dataclass(frozen=True)
+class Detection:
     """The notes of a whole result, and what they were detected under."""
 
     settings: NoteSettings
     labels: tuple[Label, ...]
     picked: Picked
     draft: bool = False  # found by a quick stand-in for the chosen picker
+
+    @cached_property
+    def columns(self) -> NoteColumns:
+        return columns_of(self.picked.notes)
 
 
 @dataclass(frozen=True)
@@ -67,6 +73,12 @@ class Passage:
         return Picked(*([note for note in notes if start <= note.onset < end] for notes in self.detected.picked))
 
     @cached_property
+    def columns(self) -> NoteColumns:
+        """Of `picked`'s notes."""
+        whole = self.detected
+        return whole.columns if whole is not None and whole.picked is self.picked else columns_of(self.picked.notes)
+
+    @cached_property
     def tracks(self) -> tuple[Track, ...]:
         """Those that the atoms' labels name, then any that only notes are on."""
         if self.result is None:
@@ -77,7 +89,7 @@ class Passage:
             names = [*programs, *(name for name in names if name != DEFAULT_TRACK)]
         return tuple(
             Track(name, programs.get(name, program_named(name)))
-            for name in dict.fromkeys([*names, *sorted({note.track for note in self.picked.notes})])
+            for name in dict.fromkeys([*names, *sorted(self.columns.track_names)])
         )
 
     @property

@@ -18,13 +18,12 @@ _MIN_AGREEMENT = 0.2
 def estimate_tuning(recording: Recording, region: Region | None = None) -> float:
     """A4 in Hz, between 429 and 454: the circular mean of the spectral peaks' distance from the scale."""
     start, end = region or (0.0, recording.duration)
-    samples = recording.samples[round(start * recording.rate) : round(end * recording.rate)]
+    first, last = round(start * recording.rate), min(round(end * recording.rate), len(recording.samples))
     size = 2 ** round(np.log2(_FRAME_SECONDS * recording.rate))
-    if len(samples) < size:
+    if last - first < size:
         return CONCERT_A
-    count = min(_MAX_FRAMES, 2 * len(samples) // size)
-    starts = np.linspace(0, len(samples) - size, count).astype(int)
-    frames = np.stack([samples[at : at + size] for at in starts]) * np.hanning(size).astype(np.float32)
+    starts = first + np.linspace(0, last - first - size, min(_MAX_FRAMES, 2 * (last - first) // size)).astype(int)
+    frames = np.stack([recording.samples[at : at + size] for at in starts]) * np.hanning(size).astype(np.float32)
     low, high = (int(frequency * size / recording.rate) for frequency in _BAND)
     spectra = np.abs(np.fft.rfft(frames, norm="forward")[:, low:high]).astype(float) + 1e-20
 

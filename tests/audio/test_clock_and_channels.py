@@ -1,13 +1,20 @@
+import errno
 from fractions import Fraction
+from unittest.mock import Mock
 
 import av
 import numpy as np
 import pytest
 import soundfile
 
+from amtstudio.audio import decode
 from amtstudio.audio.decode import load_audio
+from amtstudio.audio.sample_file import SampleFile
 from amtstudio.audio.shaping import write_wav
 from amtstudio.core.errors import FileError
+from amtstudio.spectra.spectrogram import compute_spectrogram
+from amtstudio.spectra.transform import Transform
+from amtstudio.spectra.tuning import estimate_tuning
 
 RATE = 48000
 BEEPS = [0.5, 2.5]
@@ -85,6 +92,25 @@ def test_the_channels_of_any_stretch_are_the_file_s_own(tmp_path, stereo):
     assert recording.source.ready
     assert not recording.channels(-9, -2).any() and not recording.channels(30000, 30009).any()
     np.testing.assert_array_equal(load_audio(tmp_path / "a.wav", channel="right").channels(0, 20000), stereo[:, 1:])
+
+
+def test_a_long_recording_waits_on_disk_and_reads_as_one_in_memory(tmp_path, stereo, monkeypatch):
+    write_wav(tmp_path / "a.wav", [stereo], 8000)
+    held = load_audio(tmp_path / "a.wav")
+    monkeypatch.setattr(decode, "_MOST_HELD", 100)
+    kept = load_audio(tmp_path / "a.wav")
+    assert isinstance(kept.samples, SampleFile)
+    assert (kept.duration, estimate_tuning(kept)) == (held.duration, estimate_tuning(held))
+    for part in (slice(None), slice(777, 999), slice(19990, 30000), slice(30000, 30009)):
+        np.testing.assert_array_equal(kept.samples[part], held.samples[part])
+    np.testing.assert_array_equal(*(compute_spectrogram(each, Transform()).values for each in (kept, held)))
+
+
+def test_a_long_recording_stays_in_memory_when_the_disk_is_full(tmp_path, stereo, monkeypatch):
+    write_wav(tmp_path / "a.wav", [stereo], 8000)
+    monkeypatch.setattr(decode, "_MOST_HELD", 100)
+    monkeypatch.setattr("tempfile.TemporaryFile", Mock(side_effect=OSError(errno.ENOSPC, "full")))
+    assert load_audio(tmp_path / "a.wav").samples.shape == (len(stereo),)
 
 
 @pytest.mark.parametrize(("name", "rate"), [("a.wav", 96000), ("a.ogg", 44100)])

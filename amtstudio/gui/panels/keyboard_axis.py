@@ -13,6 +13,7 @@ from amtstudio.gui.panels.roll_rows import DrumLanes
 from amtstudio.gui.theme import Theme
 
 _KEY_PIXELS = 18
+_MAIN_DRUMS = (KICK, SNARE, HI_HAT)
 _SHORT_NAMES = {37: "Stick", 41: "Fl. tom", 45: "Lo tom", 48: "Hi tom", 46: "Op. hat", 54: "Tamb.", 76: "Block"}
 
 
@@ -50,10 +51,13 @@ class KeyboardAxis(PitchAxis):
         painter.setPen(self.textPen())
         centres = self._lanes.centres()
         named: list[float] = []
-        for drum in sorted(self._lanes.drums, key=lambda drum: drum not in (KICK, SNARE, HI_HAT)):
-            # Where a whole kit has little room, the lesser drums go without their names.
+        spacing = painter.fontMetrics().capHeight() + 2
+        for drum in sorted(self._lanes.drums, key=lambda drum: drum not in _MAIN_DRUMS):
+            # Where a whole kit has little room, the main drums' names move up, and the others go without.
             y = frame.y(centres[drum])
-            if any(abs(y - other) < painter.fontMetrics().capHeight() + 1 for other in named):
+            if drum in _MAIN_DRUMS:
+                y = min([y, *(other - spacing for other in named)])
+            elif any(abs(y - other) < spacing for other in named):
                 continue
             named.append(y)
             name = painter.fontMetrics().elidedText(

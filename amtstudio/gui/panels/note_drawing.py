@@ -1,8 +1,6 @@
 """Notes as arrays, for drawing tens of thousands at once and finding the one under the mouse."""
 
 from collections.abc import Collection, Mapping, Sequence
-from operator import itemgetter
-from typing import NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
@@ -12,6 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from amtstudio.core.arrays import Bools, Floats, Ints
 from amtstudio.core.curve import STEP, bend_at
 from amtstudio.core.note import Note
+from amtstudio.core.note_columns import NoteColumns, columns_of
 from amtstudio.gui.panels.layers import Frame, draw_rectangles
 from amtstudio.gui.panels.roll_rows import DrumLanes
 
@@ -21,52 +20,15 @@ _HIT_SECONDS, _HIT_PIXELS = 0.08, (3, 12)  # the width of a drum hit, whatever i
 _CURVE_PIXELS = 8  # a narrower note shows no curve
 
 
-class _Columns(NamedTuple):
-    notes: Collection[Note]
-    onsets: Floats
-    offsets: Floats
-    pitches: Ints
-    velocities: Ints
-    drums: Bools
-    tracks: Ints
-    track_names: list[str]
-
-
-def _columns_of(notes: Collection[Note]) -> _Columns:
-    def column(field: str, kind: type) -> np.ndarray:
-        return np.fromiter(map(itemgetter(Note._fields.index(field)), notes), kind, len(notes))
-
-    tracks = [note.track for note in notes]
-    numbers = {name: index for index, name in enumerate(dict.fromkeys(tracks))}
-    return _Columns(
-        notes,
-        column("onset", float),
-        column("offset", float),
-        column("pitch", int),
-        column("velocity", int),
-        column("drum", bool),
-        np.fromiter(map(numbers.__getitem__, tracks), int, len(tracks)),
-        list(numbers),
-    )
-
-
-_ready: dict[int, _Columns] = {}  # by the identity of their list, which they keep alive
-
-
-def prepare_arrays(notes: list[Note]) -> None:
-    """Do the slow part ahead, off the window's thread, for the list that the roll will be given next."""
-    columns = _columns_of(notes)
-    _ready.clear()
-    _ready[id(notes)] = columns
-
-
 class NoteArrays:
-    def __init__(self, notes: Collection[Note], lanes: DrumLanes | None = None) -> None:
+    def __init__(
+        self, notes: Collection[Note], lanes: DrumLanes | None = None, columns: NoteColumns | None = None
+    ) -> None:
         """Drums that have no lane are never drawn or found."""
         self.notes: Sequence[Note] = list(notes)
         self._lanes = lanes or DrumLanes()
-        columns = _ready.pop(id(notes), None) or _columns_of(notes)
-        _, self.onsets, self.offsets, self.pitches, self.velocities, self.drums, self.tracks, self.track_names = columns
+        columns = columns or columns_of(notes)
+        self.onsets, self.offsets, self.pitches, self.velocities, self.drums, self.tracks, self.track_names = columns
 
     def rows(self, chosen: Ints) -> Floats:
         """These notes' centres on the pitch axis, or NaN for one that has no place there."""

@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter
 from amtstudio.audio.recording import Recording
 from amtstudio.core.arrays import Floats
 from amtstudio.core.note import Region
+from amtstudio.core.parallel import blocks, checkpoint
 from amtstudio.gui.panels.axes import NamedAxis, Span, clock
 from amtstudio.gui.panels.layers import Frame, draw_rectangles
 from amtstudio.gui.panels.plot import Drag, Pointer
@@ -18,14 +19,19 @@ from amtstudio.gui.wording import describe_region, describe_settings
 from amtstudio.project.layers import showing
 from amtstudio.project.passage import Passage
 
-_POINTS = 4000
+_POINTS, _POINTS_AT_ONCE = 4000, 40
 _GRIP_PIXELS = 6
 _NARROWEST_TAG = 8  # pixels
 
 
 def envelope(recording: Recording) -> Floats:
-    edges = np.linspace(0, len(recording.samples), min(_POINTS, len(recording.samples)), endpoint=False).astype(int)
-    peaks = np.maximum(np.maximum.reduceat(recording.samples, edges), -np.minimum.reduceat(recording.samples, edges))
+    samples, groups = recording.samples, []
+    edges = np.linspace(0, len(samples), min(_POINTS, len(samples)) + 1).astype(int)
+    for part in blocks(len(edges) - 1, _POINTS_AT_ONCE):
+        checkpoint()
+        piece = np.abs(samples[edges[part.start] : edges[part.stop]])
+        groups.append(np.maximum.reduceat(piece, edges[part] - edges[part.start]))
+    peaks = np.concatenate(groups)
     return peaks / (peaks.max() + 1e-12)
 
 

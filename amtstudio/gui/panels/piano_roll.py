@@ -161,7 +161,9 @@ class PianoRollPanel(TimePanel):
 
     def _update(self) -> None:
         session, document = self.session, self.session.document
-        self.notes = notes = NoteArrays(session.shown_notes, self.lanes)
+        shown = session.shown_notes
+        ready = next((each.columns for each in document.passages if each.picked.notes is shown), None)
+        self.notes = notes = NoteArrays(shown, self.lanes, ready)
         drafted = any(passage.is_draft for passage in document.passages)  # a draft has many, and shows none
         self.faint = NoteArrays(() if drafted else session.shown(document.faint_notes), self.lanes)
         labels = [label for passage in document.passages for label in passage.labels]
