@@ -26,6 +26,7 @@ _FEWEST_EVENTS = 4
 _DEFAULT_TEMPO, _WALKING_TEMPO = 120.0, 135.0  # beats a minute
 _NEAR_SECONDS = 0.05  # a note this near an attack explains it, and one this near a pinned bar line is on it
 _STRONG_ATTACK, _UNEXPLAINED_SHARE = 1.5, 0.1  # in standard deviations; and of such attacks, that tells of drums
+_LONE_OVERLAPS, _LONE_SOUNDING = 0.1, 0.4  # shares of a line's notes, and of the time
 _ON_A_PART, _FEWEST_THIRDS = 0.05, 0.4  # in beats; and as a share of the events on thirds and halves
 _TEMPO_BEATS = 16  # on either side, over which a tempo is given as a hint
 
@@ -91,13 +92,20 @@ def _sounds(spectrogram: Spectrogram | None, notes: Sequence[Note]) -> np.ndarra
         drum_role(note.pitch) if note.drum else _TRACK_ROLES.get(note.track, beat_features.PLAIN) for note in notes
     )
     sounds = _by_onset(np.array([(*note[:4], role) for note, role in zip(notes, roles, strict=True)], SOUND))
-    if spectrogram is None or any(note.drum for note in notes):
+    if spectrogram is None or any(note.drum for note in notes) or _is_lone_line(sounds, spectrogram):
         return sounds
     times, strengths = attacks(spectrogram)
     unexplained = _distances(times[strengths > _STRONG_ATTACK], sounds["onset"]) > _NEAR_SECONDS
     if unexplained.sum() < max(_UNEXPLAINED_SHARE * len(unexplained), _FEWEST_EVENTS):
         return sounds
     return _with_attacks(sounds, times, 40 + 20 * strengths)
+
+
+def _is_lone_line(sounds: np.ndarray, spectrogram: Spectrogram) -> bool:
+    """A singer's consonants and a player's vibrato are attacks without notes, and are no drums."""
+    onsets, offsets, (start, end) = sounds["onset"], sounds["offset"], spectrogram.region
+    overlaps = np.sum(offsets[:-1] > (onsets[1:] + offsets[1:]) / 2)
+    return bool(overlaps < _LONE_OVERLAPS * len(sounds) and np.sum(offsets - onsets) > _LONE_SOUNDING * (end - start))
 
 
 def _by_onset(sounds: np.ndarray) -> np.ndarray:
