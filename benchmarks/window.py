@@ -54,7 +54,7 @@ def wait_until(condition: Callable[[], object]) -> tuple[float, float]:
 
 
 def settle(window: MainWindow) -> tuple[float, float]:
-    return wait_until(lambda: window.runs.runner is None and window.session.tasks.idle)
+    return wait_until(lambda: window.runs.runner is None and window.session.tasks.idle and window.turns.idle)
 
 
 def drawn(change: Callable[[int], object], count: int) -> np.ndarray:

@@ -36,6 +36,7 @@ def _prepare(passage: Passage, recording: Recording | None, snapshot: Snapshot, 
 class Runs(QObject):
     starting = Signal()  # before the settings are read
     started = Signal()
+    advancing = Signal()  # before a later moment of the run is shown
     changed = Signal()  # the state or the progress
     finished = Signal()
 
@@ -215,9 +216,11 @@ class Runs(QObject):
         if runner is None:
             return
         done, update = runner.task.done, runner.take()
+        if update is not None or done:
+            self.advancing.emit()
         if update is not None:
             self._show(update)
-        if done and self.runner is runner:
+        elif done:  # in a turn of its own, as each takes a while
             self._finish(runner)
         if done or self._reported != (runner.progress, runner.iterating):
             self._reported = runner.progress, runner.iterating

@@ -17,6 +17,7 @@ from amtstudio.gui.stage import Stage, splitter
 from amtstudio.gui.status_bar import StatusBar
 from amtstudio.gui.tab_order import move_focus
 from amtstudio.gui.theme import Theme
+from amtstudio.gui.turns import Turns
 from amtstudio.gui.welcome import Welcome
 from amtstudio.gui.widgets.banner import Banner
 from amtstudio.gui.widgets.basics import column, holding
@@ -33,7 +34,7 @@ class Shell(QMainWindow):
         super().__init__()
         self.preferences, self.theme = Preferences(), Theme(self)
         self.theme.apply(dark=self.preferences.get("dark", True))
-        self.session = Session(self)
+        self.session, self.turns = Session(self), Turns(self)
         self.runs, self.playback = Runs(self.session), Playback(self.session, player)
         self.view = View(self.session, self.playback, self.theme)
         self.stage, self.banner, self.welcome = Stage(self.view, self.runs), Banner(self.theme), Welcome()
@@ -61,10 +62,12 @@ class Shell(QMainWindow):
 
         self.workspaces.changed.connect(lambda: self.settings_column.fold_for(self.workspaces.current))
         self.session.message.connect(self.banner.show_message)
-        self.session.changed.connect(self._update_frame)
+        self.session.changed.connect(self._update_title)
+        self.session.opened.connect(self._leave_welcome)
+        self.runs.advancing.connect(self._paint_panels_in_turn)
         for panel in self.stage.panels.values():
             panel.reading.connect(self.status.reading.setText)
-        self._update_frame()
+        self._update_title()
 
     def focusNextPrevChild(self, forward: bool) -> bool:
         return move_focus(self, forward=forward)
@@ -77,9 +80,18 @@ class Shell(QMainWindow):
             self.theme.colour_table()
             import_module("pretty_midi")
 
-    def _update_frame(self) -> None:
+    def _leave_welcome(self) -> None:
+        if self._pages.currentWidget() is self.welcome:
+            self.turns.add(self.welcome, lambda: self._pages.setCurrentWidget(self.columns))
+            self.turns.paint_in_turn(self._pages, self.settings_column)
+        self._paint_panels_in_turn()
+
+    def _paint_panels_in_turn(self) -> None:
+        plots = (panel.plot for panel in self.stage.panels.values())
+        self.turns.paint_in_turn(*(plot.viewport() for plot in plots if plot.isVisibleTo(self.stage)))
+
+    def _update_title(self) -> None:
         document, is_open = self.session.document, self.session.is_open
-        self._pages.setCurrentWidget(self.columns if is_open else self.welcome)
         # A doubled placeholder is shown as it is.
         self.setWindowTitle(
             f"{document.title.replace('[*]', '[*][*]')}[*] – AMT Studio" if is_open else "AMT Studio[*]"

@@ -195,3 +195,11 @@ def test_ctrl_c_ends_the_window_cleanly_and_keeps_unsaved_work(tmp_path, home):
     (autosave,) = (home / "autosave").glob("*.amtproj")
     assert len(amtstudio.open_project(autosave).notes) == 5
     assert not (home / "errors.log").exists()
+
+
+def test_undo_takes_back_the_remark_on_what_was_done(phrase):
+    phrase.click_at(phrase.window.stage.overview, 2.3, 0)
+    phrase.press("C")
+    assert phrase.window.status.currentMessage().endswith("is checked.")
+    phrase.press("Ctrl+Z")
+    assert phrase.window.status.currentMessage() == ""

@@ -41,7 +41,7 @@ class User:
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
 
     def wait(self):
-        self.until(lambda: self.window.runs.runner is None and self.session.tasks.idle)
+        self.until(lambda: self.window.runs.runner is None and self.session.tasks.idle and self.window.turns.idle)
         # The last result may have shown a widget, such as the chords' row. Each layout then asks its parent's.
         for _ in range(_LAYOUT_DEPTH):
             QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)

@@ -26,8 +26,8 @@ class EditCommands(QObject):
         self._clipboard: list[Note] = []
         self._reviewed: tuple[float, Note] | None = None
         keys = QKeySequence.StandardKey
-        self.undo = action(window, "&Undo", self._undo, keys.Undo)
-        self.redo = action(window, "&Redo", self._redo, "Ctrl+Shift+Z", "Ctrl+Y")
+        self.undo = action(window, "&Undo", partial(self._travel, "undo"), keys.Undo)
+        self.redo = action(window, "&Redo", partial(self._travel, "redo"), "Ctrl+Shift+Z", "Ctrl+Y")
         local = partial(action, self._roll, local=True)
         self.paste = local("&Paste at the Playhead", self._paste, keys.Paste)
         self.draw = local("Dra&w Notes", lambda: None, "D", tip="Draw notes by dragging", checkable=True)
@@ -135,15 +135,10 @@ class EditCommands(QObject):
             return Note(onset, onset + (0.1 if drum else 0.4), pitch, 80, DRUM_TRACK if drum else DEFAULT_TRACK, drum)
         return Note(onset, onset + min(model.offset - model.onset, 1.0), pitch, model.velocity, model.track, drum)
 
-    def _undo(self) -> None:
+    def _travel(self, direction: str) -> None:
+        self._session.status.emit("")  # the last remark may be of what is now taken back
         with self._session.changing() as document:
-            self._session.status.emit(f"Undone: {document.history.undo_name}")
-            document.undo()
-
-    def _redo(self) -> None:
-        with self._session.changing() as document:
-            self._session.status.emit(f"Redone: {document.history.redo_name}")
-            document.redo()
+            getattr(document, direction)()
 
     def _keep(self) -> None:
         self.change("Keep", list)

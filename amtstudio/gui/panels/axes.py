@@ -72,6 +72,9 @@ class PlainAxis(pg.AxisItem):
         self.setStyle(textFillLimits=[(0, 1.0)], hideOverlappingLabels=True)
         self.enableAutoSIPrefix(False)
 
+    def updateAutoSIPrefix(self) -> None:
+        """There is none, and pyqtgraph would lay out an empty label at each change of range."""
+
     def tickValues(self, low: float, high: float, pixels: float) -> Ticks:
         em = (self.style["tickFont"] or self.font()).pointSizeF()
         room = em * (self.letters if self.orientation == "bottom" else 1.9)
