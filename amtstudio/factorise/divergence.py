@@ -6,6 +6,8 @@ import numpy as np
 
 from amtstudio.core.arrays import Floats
 
+_LOG_OF_2 = float(np.log(2))  # logarithms are quicker to base 2
+
 
 class GradientParts(NamedTuple):
     """The gradient with respect to the model is `positive - negative`. None stands for all ones."""
@@ -67,7 +69,7 @@ def fit_from_parts(data: Floats, parts: GradientParts, weighed: tuple[float, flo
     `weighed` has the sum of the model times each part: of x * v ** (beta - 1), and of v ** beta.
     """
     if parts.positive is None:  # sum(x log(x / v) + v)
-        return weighed[1] + dot(data, np.log(parts.negative, out=parts.negative))
+        return weighed[1] + _LOG_OF_2 * dot(data, np.log2(parts.negative, out=parts.negative))
     if beta == 0:  # sum(x / v + log(v))
         return weighed[0] - _sum_of_logs(parts.positive)
     return weighed[1] / beta - weighed[0] / (beta - 1)
@@ -77,7 +79,7 @@ def _sum_of_logs(values: Floats) -> float:
     """Overwrites the values. They are multiplied in pairs first, since a product is cheaper than a logarithm."""
     half = len(values) // 2
     values[half : 2 * half] *= values[:half]
-    return _sum(np.log(values[half:], out=values[half:]))
+    return _LOG_OF_2 * _sum(np.log2(values[half:], out=values[half:]))
 
 
 def _sum(values: Floats) -> float:

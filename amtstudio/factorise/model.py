@@ -15,6 +15,7 @@ from amtstudio.factorise.penalties import Penalty
 TINY = 1e-12
 # Cells of the spectrogram in a block: few enough to stay in cache, and enough that threads seldom wait on each other.
 _BLOCK_CELLS = 150_000
+_MOST_COPIED_BYTES = 2**25  # a smaller spectrogram is cut into blocks once, and not in every pass
 # A negative penalty gradient may take the denominator down to this share of its unpenalised value.
 _DENOMINATOR_GUARD = 0.25
 
@@ -61,6 +62,8 @@ class Factorisation:
         raise_to(self.activations, TINY)
         self._blocks = blocks(data.shape[1], block_width(len(data)))
         self._scratch = threading.local()
+        kept = self._blocks if data.nbytes <= _MOST_COPIED_BYTES else []
+        self._copies = {frames.start: np.ascontiguousarray(data[:, frames], np.float32) for frames in kept}
         self._data_term = sum(map_blocks(lambda frames: data_term(data[:, frames], self.beta), self._blocks))
 
     def sweep(
@@ -124,8 +127,10 @@ class Factorisation:
             self._scratch.memory = np.empty(rows * self._blocks[0].stop, np.float32)
         memory = self._scratch.memory[: rows * width].reshape(rows, width)
         data, model, scratch = memory[: 3 * bins].reshape(3, bins, width)
-        data[...], memory[3 * bins : -1], memory[-1] = self.data[:, frames], self.activations[:, frames], 1
-        return _Block(data, model, scratch, memory[3 * bins :])
+        memory[3 * bins : -1], memory[-1] = self.activations[:, frames], 1
+        if not self._copies:
+            data[...] = self.data[:, frames]
+        return _Block(self._copies.get(frames.start, data), model, scratch, memory[3 * bins :])
 
 
 class _Block(NamedTuple):
