@@ -41,5 +41,8 @@ def raise_to(values: Floats, floor: float) -> Floats:
 
 
 def as_half(values: Floats) -> Floats:
-    """float16, for the networks' inputs, which are large and need no more. What would overflow is clipped."""
-    return values.clip(max=6e4).astype(np.float16)
+    """float16, for the networks' inputs and outputs, which are large and need no more.
+
+    What would overflow is clipped. What would underflow is made zero first, since numpy is ten times slower on it.
+    """
+    return (values.clip(max=6e4) * (np.abs(values) >= 2.0**-14)).astype(np.float16)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from amtstudio.core.arrays import Floats, Ints, logistic, raise_to
+from amtstudio.core.arrays import Floats, Ints, as_half, logistic, raise_to
 from amtstudio.core.parallel import blocks, checkpoint, for_each_block
 from amtstudio.networks import layout
 from amtstudio.networks.features import GRID_SEMITONES, KEYS, Features, FeatureSource
@@ -138,7 +138,9 @@ def hear_notes(source: FeatureSource, weights: Weights) -> Outputs:
         context = _middle(context, length // SLOWING)
         for part in blocks(length, _PART_STEPS):
             first, last = chunk.start + part.start, chunk.start + part.stop
-            planes[..., first:last], sung[first:last], contour[:, first:last] = _read(state[part], weights)
+            planes[..., first:last], sung[first:last], contour[:, first:last] = map(
+                as_half, _read(state[part], weights)
+            )
             heard = weights["timbre"] @ relu(context[part.start // SLOWING : part.stop // SLOWING])
             timbre[:, first // SLOWING : last // SLOWING] = _in_units(heard).transpose(2, 0, 1)
 

@@ -76,7 +76,7 @@ def compute_spectrogram(
             spare = (bank.size - quick.window) // 2
             found = filter_bank(quick).magnitudes(windows[:, spare : spare + quick.window])
             gains.append((frames, gain := 1e4 / max(float(found.max()), _SILENCE)))
-            short[:, frames] = (found * gain).T
+            short[:, frames] = as_half(found * gain).T
 
     for_each_block(analyse, _resampled_blocks(recording, transform, region, count, bank.size))
     spectrogram = _normalised(values, transform, region, flatten)
