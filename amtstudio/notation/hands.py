@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from amtstudio.core.arrays import Floats, Ints
+from amtstudio.core.arrays import Bools, Floats, Ints
 from amtstudio.notation.features import Played, neighbours
 from amtstudio.notation.instruments import OVERLAP
 
 # In nats.
 _HYMN_ODDS = 8.0  # for two parts on each staff, in music of four parts
 _LINE_ODDS = 2.0  # for the note that fills a hole in a hand's running line
-_STRETCH_COST = 0.7  # for each semitone of a chord beyond the reach of a hand
+_HELD_ODDS = 9.0  # for a chord that is held under a moving tune to stay in one hand
+_STRETCH_COST = 1.5  # for each semitone of a chord beyond the reach of a hand
 _REACH, _LINE_STEP = 14, 9  # semitones
 
 
@@ -17,7 +18,10 @@ def choose_hands(left: Floats, played: Played, slots: Ints) -> Ints:
     """1 for the left hand, given the log odds of that for notes in order of slot and then pitch."""
     left = left + _HYMN_ODDS * _four_parts(played, slots)
     hands = _divided(left, played.pitch, slots)
-    return _divided(left + _LINE_ODDS * _holes(hands, played.pitch, slots), played.pitch, slots)
+    left = (
+        left + _LINE_ODDS * _holes(hands, played.pitch, slots) + _HELD_ODDS * _held_with_the_left(hands, played, slots)
+    )
+    return _divided(left, played.pitch, slots)
 
 
 def _divided(left: Floats, pitch: Ints, slots: Ints) -> Ints:
@@ -50,6 +54,15 @@ def _holes(hands: Ints, pitch: Ints, slots: Ints) -> Floats:
     return pull
 
 
+def _held_with_the_left(hands: Ints, played: Played, slots: Ints) -> Bools:
+    """The right hand's lowest note, if it lasts as the left hand's chord does while the tune above it moves on."""
+    lowest = np.append(False, (np.diff(hands) < 0) & (np.diff(slots) == 0) & (np.abs(np.diff(played.offset)) < OVERLAP))
+    right = np.flatnonzero(hands == 0)
+    following = np.append(played.onset[right], np.inf)[np.searchsorted(slots[right], slots, "right")]
+    top = np.searchsorted(slots, slots, "right") - 1
+    return lowest & (played.offset > np.maximum(following, played.offset[top]) + OVERLAP)
+
+
 def _four_parts(played: Played, slots: Ints) -> Floats:
     """In a hymn, 1 for the tenor and the bass and -1 for the others. A pianist would take three in one hand."""
     near = neighbours(len(slots), 8)
@@ -59,8 +72,10 @@ def _four_parts(played: Played, slots: Ints) -> Floats:
     above = np.where(sounding, played.pitch[:, None] - played.pitch[near], 0)
     count, rank = sounding.sum(axis=1) + 1, (above > 0).sum(axis=1)
     tenors = (count == 4) & (rank == 1)
-    in_chords = np.mean((count == 4) & ~(held & others).any(axis=1))
-    if in_chords < 0.55 or np.mean(count > 4) > 0.1 or not tenors.any():
+    passing = (held & others).any(axis=1)
+    in_chords = (count == 4) & ~passing
+    tune_over_chords = np.sum(passing & (rank == count - 1)) > np.sum(in_chords) / 4
+    if np.mean(in_chords) < 0.55 or np.mean(count > 4) > 0.1 or tune_over_chords or not tenors.any():
         return np.zeros(len(slots))
     singable = np.median(above[tenors].max(axis=1)) <= 12 and 50 <= np.median(played.pitch[tenors]) <= 64
     return np.where(rank < 2, 1.0, -1.0) * (count == 4) * singable

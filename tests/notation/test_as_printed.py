@@ -117,3 +117,27 @@ def test_a_note_that_the_next_chord_s_overtones_prolong_ends_with_its_own(name):
 
     assert written(0.9) == staves
     assert written(1.0) != staves  # the user's own lengths stand
+
+
+def test_a_tune_s_note_that_a_held_chord_s_overtones_prolong_ends_at_the_next():
+    tune = "G4:4 | E4:4 A4:4 G4:4 C5:4 | B4:4 A4:4 G4:4 F4:4 | E4:4 F4:4 D4:4 B4:4 | C5:2."
+    chords = "r:4 | C3+E3+G3:1 | G2+B2+D3:1 | C3+E3+G3:2 G2+B2+D3:2 | C3+E3+G3:2."
+    grid = steady("4/4", 80)
+    below = play(chords, grid, 1)
+
+    def heard(note):
+        ends = [each.offset for each in below if each.onset < note.offset and note.pitch - each.pitch in (12, 19, 24)]
+        return note._replace(offset=max([note.offset, *ends]), confidence=0.9)
+
+    notes = [heard(note) for note in play(tune, grid, 1)]
+    assert max(note.offset - note.onset for note in notes) > 2.5
+    score = derive_score([*notes, *below], grid)
+    assert read(score) == tune
+    assert not any(bar.voices[1] for bar in score.parts[0].staves[0])
+
+
+def test_wide_chords_that_are_held_under_a_tune_stay_in_the_left_hand():
+    tune = "D4:4 | G4:4 G4:8 A4:8 G4:8 F#4:8 | E4:4 E4:4 E4:4 | F#4:4 D4:4 D4:4 | G4:4 E4:4 D4:4 | B4:4 G4:4"
+    chords = "r:4 | G2+D3+B3:2. | C2+G2+E3:2. | D2+A2+F#3:2. | C2+G2+E3:2. | G2+D3+B3:2"
+    grid = steady("3/4", 120)
+    assert read(derive_score([*play(tune, grid, 1), *play(chords, grid, 1)], grid), 1) == chords
