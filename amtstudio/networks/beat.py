@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from amtstudio.core.arrays import Floats
-from amtstudio.core.files import ASSETS
 from amtstudio.core.parallel import blocks, checkpoint
 from amtstudio.networks.beat_features import BAR_BEATS, PERIODS, Events, Hints, features, hint_features
-from amtstudio.networks.weights import Weights
+from amtstudio.networks.weights import Weights, shipped_weights
 
-WEIGHTS = ASSETS / "beat.npz"
+# The weights after each round of training, and their say. They err on different pieces, so together they err less.
+NETWORKS = {"beat-1": 1 / 3, "beat-2": 2 / 3}
 LAYERS = 3
 PHASES = 24
 # A place is a beat of a bar: the two of a bar of two, then the three of a bar of three, and so on.
@@ -38,8 +38,8 @@ class Outputs(NamedTuple):
 class Reader:
     """Reads the same events under any hints. Long pieces are read in overlapping windows."""
 
-    def __init__(self, events: Events, weights: Weights) -> None:
-        self._weights, self._count = weights, len(events.times)
+    def __init__(self, events: Events) -> None:
+        self._count = len(events.times)
         length = min(self._count, _WINDOW)
         firsts = np.linspace(0, self._count - length, -(-(self._count - length) // _HOP) + 1).astype(int)
         self._windows = firsts[:, None] + np.arange(length)
@@ -54,7 +54,10 @@ class Reader:
         sums, totals = np.zeros((self._count, sum(HEADS)), np.float32), np.zeros((self._count, 1), np.float32)
         for part in blocks(len(self._windows), _WINDOWS_AT_ONCE):
             rows = np.concatenate([self._features[part], known[self._windows[part]]], axis=2)
-            for window, logits in zip(self._windows[part], run_network(rows, self._weights), strict=True):
+            opinions = np.sum(
+                [say * run_network(rows, shipped_weights(name)) for name, say in NETWORKS.items()], axis=0
+            )
+            for window, logits in zip(self._windows[part], opinions, strict=True):
                 sums[window] += fade * logits
                 totals[window] += fade
         heads = np.split(sums / totals, np.cumsum(HEADS)[:-1], axis=1)

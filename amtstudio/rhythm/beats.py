@@ -11,7 +11,6 @@ from amtstudio.core.note import BASS_TRACK, MELODY_TRACK, Note
 from amtstudio.networks import beat_features
 from amtstudio.networks.beat import Outputs, Reader
 from amtstudio.networks.beat_features import ATTACK, SOUND, Events, Hints, drum_role, group
-from amtstudio.networks.weights import shipped_weights
 from amtstudio.rhythm.attacks import attacks
 from amtstudio.rhythm.constraints import Constraints
 from amtstudio.rhythm.decoder import Known, Path, decode
@@ -146,7 +145,7 @@ def _found(sounds: np.ndarray, fixed: Constraints, pace: Grid | None) -> tuple[l
     metres = [fixed.metre_at(time + _NEAR_SECONDS / 5) for time in times.tolist()]
     counts, divisions = np.array([(metre.beats, 2 + metre.compound) if metre else (0, 0) for metre in metres]).T
     periods = _periods(np.array(pace.beats), times) if pace else np.full(len(times), 60 / (fixed.tempo or np.inf))
-    outputs = Reader(events, shipped_weights("beat")).read(Hints(counts, divisions, periods, pinned))
+    outputs = Reader(events).read(Hints(counts, divisions, periods, pinned))
     if (path := decode(events, outputs, Known(counts, periods, pinned))) is None:
         return None
     span = min(times[0] - _NEAR_SECONDS, path.times[0]), max(times[-1] + _NEAR_SECONDS, path.times[-1])

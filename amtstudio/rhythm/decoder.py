@@ -49,7 +49,7 @@ class Costs(NamedTuple):
     upbeat: float = 1.0  # for starting on a bar's last beat
     late_start: float = 8.0  # for starting on any other but its first
     weak_end: float = 4.0  # for ending off a bar line
-    repetition: float = 4.0
+    repetition: float = 6.0
     rarer_metre: float = 0.25  # for each event, since 4/4 is written rather than 2/4, and 6/8 rather than 12/8
 
 

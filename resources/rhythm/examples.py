@@ -32,15 +32,15 @@ from resources.rhythm.performance import Performance, Style, perform
 
 Random = np.random.Generator
 SHARES = {
-    "Lieder": 0.35,
+    "Lieder": 0.33,
     "StringQuartets": 0.2,
     "pop": 0.03,
-    "band": 0.13,
+    "band": 0.11,
     "tune": 0.13,
     "figuration": 0.06,
     "pulses": 0.03,
     "chorale": 0.03,
-    "air": 0.04,
+    "air": 0.08,
 }
 _BAR_BEATS = np.repeat(BAR_BEATS, BAR_BEATS)
 _STARTS_BAR = np.isin(np.arange(len(_BAR_BEATS)), list(FIRST_PLACES.values()))

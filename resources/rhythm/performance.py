@@ -73,7 +73,9 @@ def _velocities(random: Random, piece: Piece, times: Floats, top: np.ndarray, ru
     notes, beats = piece
     drum, beat = notes["role"] >= KICK, beats[notes["onset"].astype(int).clip(0, len(beats) - 1)]
     if rubato == 0 and random.random() < 0.3:
-        return notes["velocity"] + random.uniform(0, 6) * random.standard_normal(len(notes))
+        # Some keys of an instrument are louder than others, which says nothing of the bar.
+        keys = random.exponential(4) * random.standard_normal(128)[notes["pitch"] % 128] * ~drum
+        return (notes["velocity"] + keys + random.uniform(0, 6) * random.standard_normal(len(notes))).clip(5)
     on_beat = notes["onset"] % 1 == 0
     stress = on_beat * (
         random.uniform(0, 1) + (beat["place"] == 0) + 0.4 * ((beat["place"] == 2) & (beat["count"] == 4))

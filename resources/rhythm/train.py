@@ -1,10 +1,11 @@
-"""Trains the beat network and writes its weights. Run it again to carry on from the last checkpoint.
+"""Trains the beat network and writes its weights after each round. Run it again to carry on from the last checkpoint.
 
-python -m resources.rhythm.train [--steps N]
+python -m resources.rhythm.train [--output FOLDER]
 """
 
 import argparse
 import time
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -12,14 +13,14 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from amtstudio.core.files import atomic_write
-from amtstudio.networks.beat import HEADS, LAYERS, WEIGHTS
+from amtstudio.core.files import ASSETS, atomic_write
+from amtstudio.networks.beat import HEADS, LAYERS, NETWORKS
 from amtstudio.networks.beat_features import PERIODS
 from resources.rhythm.examples import SHARES, Example, drawn, example, hinted
 from resources.samples import WORK
 
 SEED = 14
-STEPS = 3600
+ROUNDS = (3600, 9000)  # the steps at which the rate has fallen to nothing
 WIDTH, HIDDEN, SUMMARY = 160, 128, 48
 _EVENTS_A_STEP = 3072
 _LENGTHS = (32, 48, 64, 64, 96, 96, 128, 128, 128, 192, 256)
@@ -73,7 +74,12 @@ def _losses(network: Network, batch: list[torch.Tensor]) -> torch.Tensor:
     return torch.stack([functional.cross_entropy(*pair) for pair in zip(heads, targets, strict=True)])
 
 
-def train(steps: int, folder: Path, weights: Path) -> None:
+def _share_of_rate(step: int) -> float:
+    start, end = next(pair for pair in pairwise((0, *ROUNDS)) if step <= pair[1])
+    return min((step - start) / 40, 1, 0.02 + (end - step) / (end - start) / 0.7)
+
+
+def train(folder: Path, output: Path) -> None:
     torch.manual_seed(SEED)
     torch.set_num_threads(1)
     random = np.random.default_rng(SEED)
@@ -93,18 +99,18 @@ def train(steps: int, folder: Path, weights: Path) -> None:
         for each, state in zip((network, *optimisers), states, strict=True):
             each.load_state_dict(state)
     recent = []
-    for step in range(done + 1, steps + 1):
+    for step in range(done + 1, ROUNDS[-1] + 1):
         random = np.random.default_rng([SEED, 0, step])
         length = int(random.choice(_LENGTHS))
         losses = _losses(network, _batch([drawn(random, length) for _ in range(_EVENTS_A_STEP // length)]))
         (losses @ torch.tensor(_LOSS_WEIGHTS)).backward()
         nn.utils.clip_grad_norm_(network.parameters(), 1.0)
         for optimiser in optimisers:
-            optimiser.param_groups[0]["lr"] = _RATE * min(step / 40, 1, 0.02 + (1 - step / steps) / 0.7)
+            optimiser.param_groups[0]["lr"] = _RATE * _share_of_rate(step)
             optimiser.step()
             optimiser.zero_grad()
         recent.append(losses.detach().numpy())
-        if step % 100 == 0 or step == steps:
+        if step % 200 == 0:
             with torch.no_grad():
                 tested = {kind: _losses(network, batch)[:2].numpy().round(2) for kind, batch in held_out.items()}
             print(
@@ -115,15 +121,16 @@ def train(steps: int, folder: Path, weights: Path) -> None:
                 flush=True,
             )
             recent = []
+            if step in ROUNDS:
+                halved = {name: each.half().numpy() for name, each in network.state_dict().items()}
+                with atomic_write(output / f"{list(NETWORKS)[ROUNDS.index(step)]}.npz") as file:
+                    np.savez_compressed(file, **halved)
             with atomic_write(checkpoint) as file:
                 torch.save([step, *(each.state_dict() for each in (network, *optimisers))], file)
-            with atomic_write(weights) as file:
-                np.savez_compressed(file, **{name: each.half().numpy() for name, each in network.state_dict().items()})
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=STEPS)
-    parser.add_argument("--output", type=Path, default=WEIGHTS)
+    parser.add_argument("--output", type=Path, default=ASSETS)
     arguments = parser.parse_args()
-    train(arguments.steps, WORK / "rhythm", arguments.output)
+    train(WORK / "rhythm", arguments.output)

@@ -36,9 +36,7 @@ def oom_pah(counts, period=0.5, start=0.5):
 
 @pytest.mark.parametrize("texture", ["alone", "chords", "hymn"])
 @pytest.mark.parametrize("name", TUNES)
-def test_a_steady_tune_with_an_upbeat_has_its_printed_bars(name, texture, request):
-    if (name, texture) == ("We Wish You a Merry Christmas", "alone"):
-        request.applymarker(pytest.mark.xfail(reason="With no long note and no accent, it is counted in four."))
+def test_a_steady_tune_with_an_upbeat_has_its_printed_bars(name, texture):
     notes, printed = tune(name, texture)
     grid = estimate_grid(None, notes)
     assert (grid.metre, grid.changes) == (printed.metre, ())

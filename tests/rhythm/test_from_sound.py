@@ -9,7 +9,10 @@ from amtstudio.core.note import Note
 from amtstudio.project.export import ExportOptions, export
 from amtstudio.rhythm.beats import estimate_grid
 from amtstudio.rhythm.tempo_map import TICKS
+from amtstudio.spectra.spectrogram import compute_spectrogram
+from amtstudio.spectra.transform import Transform
 from tests import sounds
+from tests.rhythm.music import tune
 
 
 def waltz(slowing):
@@ -64,3 +67,13 @@ def test_drums_that_were_not_transcribed_still_give_the_beats():
         samples[start : start + 4000] += (0.05 if step % 2 else 0.4) * decay * random.uniform(-1, 1, 4000)
     spectrogram = sounds.transcribed(Recording(samples, rate)).result.spectrogram
     assert estimate_grid(spectrogram, []).beats == pytest.approx(0.4 + 0.54 * np.arange(20), abs=0.03)
+
+
+def test_a_lone_line_s_own_flutter_is_not_taken_for_drums():
+    notes, printed = tune("Pop Goes the Weasel")
+    samples = sounds.play(notes, decay=0)
+    for time in np.random.default_rng(0).uniform(1, notes[-1].onset, 25):
+        samples[round(time * sounds.RATE) :][:400] += np.random.default_rng(1).uniform(-0.3, 0.3, 400)
+    spectrogram = compute_spectrogram(Recording(samples, sounds.RATE), Transform())
+    assert estimate_grid(spectrogram, notes) == estimate_grid(None, notes)
+    assert estimate_grid(spectrogram, notes).metre == printed.metre
