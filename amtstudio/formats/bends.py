@@ -13,6 +13,7 @@ from amtstudio.core.note import Note
 # Controllers and values: choose the registered parameter for the bend's range, set it, and choose none again.
 RANGE_CONTROLS = ((101, 0), (100, 0), (6, round(RANGE)), (38, 0), (101, 127), (100, 127))
 _FULL_BEND = 8192
+_HELD = STEP / 3  # seconds for which a bend holds, so that a quick slide does not go in stairs
 _FADE = 0.05  # seconds over which a bend gives way to another note, and comes back
 
 
@@ -22,7 +23,7 @@ def bends_of(notes: Sequence[Note]) -> list[tuple[float, int]]:
     for note, start, end in _alone(notes):
         if not note.curve or note.drum:
             continue
-        edges = np.linspace(start, end, max(round((end - start) / STEP), 1) + 1)
+        edges = np.linspace(start, end, max(round((end - start) / _HELD), 1) + 1)
         middles = (edges[1:] + edges[:-1]) / 2  # each bend is held for a step
         semitones = bend_at(note, middles)
         if start > note.onset:

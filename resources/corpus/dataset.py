@@ -23,7 +23,7 @@ from amtstudio.networks.vocabulary import KIT, TIMBRES
 from amtstudio.notes.evidence import Evidence
 from amtstudio.notes.learned.listening import pitch_amplitudes
 from amtstudio.spectra.spectrogram import Spectrogram, compute_spectrogram
-from resources.corpus import bank, kits, parts, scenes, songs, speech
+from resources.corpus import bank, kits, menus, parts, scenes, songs, speech
 from resources.corpus.grooves import WRITTEN_AS
 from resources.corpus.music import Played
 from resources.corpus.parts import Part
@@ -35,13 +35,13 @@ from resources.samples import WORK
 
 FOLDER = WORK / "clips"
 # The clips before each of these numbers are drawn from its menu.
-_MENUS = {2600: scenes.SHARES, 5300: scenes.LATER_SHARES, 9800: scenes.SECOND_SHARES}
-_, FIRST_ROUND_CLIPS, CLIPS = _MENUS
+_MENUS = {2600: menus.SHARES, 5300: menus.LATER_SHARES, 9800: menus.SECOND_SHARES, 14_000: menus.LAST_SHARES}
+_, FIRST_ROUND_CLIPS, SECOND_ROUND_CLIPS, CLIPS = _MENUS
 FRAMES = LENGTH // TRANSFORM.hop
 _OWN_DICTIONARY_SHARE = 0.08  # of the piano's clips
 _IN_A_STUDIO = (
-    *(songs.song, songs.wild_song, songs.studio_song, songs.instrumental),
-    *(scenes.lone_bass, scenes.drums, scenes.lone_singer),
+    *(songs.song, songs.wild_song, songs.studio_song, songs.harmony_song, songs.instrumental),
+    *(scenes.lone_bass, scenes.drums, scenes.lone_singer, scenes.practising_singer),
 )
 _GENERIC = generic_dictionary(TRANSFORM)
 
@@ -59,7 +59,7 @@ def _own_dictionary(piano: Struck, room: Room) -> Dictionary:
     return Dictionary(unit_columns(atoms), tuple(Label.pitched(key) for key in PIANO_KEYS), TRANSFORM)
 
 
-def render(random: np.random.Generator, menu: scenes.Menu) -> tuple[Floats, list[Part], Dictionary | None]:
+def render(random: np.random.Generator, menu: menus.Menu) -> tuple[Floats, list[Part], Dictionary | None]:
     """A clip's sound and parts, and sometimes the atoms of its instrument."""
     shares = np.array([share for share, _ in menu.values()])
     scene = random.choice(list(menu), p=shares / shares.sum()) if len(menu) > 1 else next(iter(menu))
@@ -86,7 +86,7 @@ def _amplitudes(random: np.random.Generator, spectrogram: Spectrogram, own: Dict
     return pitch_amplitudes(Evidence(spectrogram, result.dictionary, result.activations), atoms.labels)
 
 
-def make_clip(number: int, menu: scenes.Menu | None = None) -> None:
+def make_clip(number: int, menu: menus.Menu | None = None) -> None:
     """Unless it is there already. Times in the file are in frames."""
     path, random = clip_path(number), np.random.default_rng(number)
     if path.exists():

@@ -13,9 +13,6 @@ from resources.corpus.signals import CLOCK, LENGTH, SECONDS, decibels, harmonics
 from resources.corpus.songs import at_level
 from resources.corpus.strings import RATE
 
-Scene = Callable[[np.random.Generator], list[Part]]
-Menu = dict[Scene, tuple[float, float]]  # each scene's share of the clips, and how often it has no room and no noise
-
 
 def keyboard_music(random: np.random.Generator) -> list[Played]:
     source = random.choice(["Lieder", "StringQuartets", "pop", "made up"], p=[0.45, 0.25, 0.08, 0.22])
@@ -264,6 +261,17 @@ def lone_singer(random: np.random.Generator) -> list[Part]:
     ]
 
 
+def practising_singer(random: np.random.Generator) -> list[Part]:
+    """An amateur with a plain tune, close to the microphone, which also hears each breath."""
+    if random.random() < 0.5:
+        line = songs.tune_of(PopSong(random))
+    else:
+        composer, low = Composer(random, SECONDS, random.uniform(0.4, 1.0)), int(random.integers(55, 67))
+        line = composer.line(low, low + 12, one_of(random, ["slow", "flowing", "flowing", "eighths"]), repeats=0.2)
+    part = parts.sung(random, moved_to(line, random.uniform(46, 67)), amateur=True, wild=random.random() < 0.15)
+    return [part._replace(sound=singer.with_breaths(random, part.sound, part.notes), role=MELODY)]
+
+
 def lone_bass(random: np.random.Generator) -> list[Part]:
     return [parts.bass(Composer(random, SECONDS, log_uniform(random, 0.33, 0.9)))]
 
@@ -294,69 +302,3 @@ def nothing(random: np.random.Generator) -> list[Part]:
     if random.random() < 0.3:
         return [Part(hiss, [])]
     return [Part(room.hum(random, LENGTH) + hiss * np.float32(random.choice([0, 0.01, 0.1, 0.5])), [])]
-
-
-SHARES: Menu = {
-    piano: (24, 0.06),
-    exercises: (3.5, 0.4),
-    other_keys: (3.5, 0.5),
-    mallets: (2.5, 0.4),
-    tremolo: (2, 0.4),
-    guitars: (6.5, 0.12),
-    distortion: (2, 0.4),
-    ensemble: (14, 0.08),
-    choir: (2, 0.2),
-    lone_singer: (6, 0.08),
-    lone_bass: (2, 0.4),
-    drums: (1.5, 0.2),
-    interrupted: (3, 0.3),
-    nothing: (1.2, 0.8),
-    songs.song: (26, 0.25),
-    songs.art_song: (1.3, 0.05),
-}
-# After the first clips, more goes to what the network is slowest to learn.
-LATER_SHARES = SHARES | {
-    tremolo: (1.2, 0.4),
-    lone_bass: (1.2, 0.4),
-    drums: (0.7, 0.2),
-    mallets: (3, 0.4),
-    distortion: (2.5, 0.5),
-    bare_distortion: (1.5, 0.6),
-    clipped_piano: (1.2, 0.7),
-    choir: (2.5, 0.3),
-    interrupted: (4, 0.3),
-    songs.song: (13, 0.25),
-    songs.wild_song: (16, 0.25),
-}
-# The note network's second round: most goes to where real recordings showed it to be weak.
-SECOND_SHARES: Menu = {
-    piano: (17, 0.06),
-    exercises: (1.5, 0.4),
-    other_keys: (1.2, 0.5),
-    mallets: (1.5, 0.4),
-    music_box: (2.5, 0.4),
-    tremolo: (0.8, 0.4),
-    guitars: (4, 0.12),
-    two_guitars: (1.8, 0.3),
-    distortion: (1, 0.5),
-    bare_distortion: (0.8, 0.6),
-    clipped_piano: (1, 0.7),
-    ensemble: (11, 0.08),
-    chorale: (5, 0.1),
-    choir: (1, 0.3),
-    lone_singer: (8, 0.15),
-    lone_bass: (0.6, 0.4),
-    interrupted: (2, 0.3),
-    songs.studio_song: (32, 0.25),
-    songs.instrumental: (6, 0.25),
-    songs.art_song: (1.3, 0.05),
-}
-# For its last steps.
-RARE_SHARES: Menu = {
-    comb: (3, 0.5),
-    bare_depths: (2.5, 0.6),
-    exercises: (1, 0.5),
-    clipped_chords: (2, 0.7),
-    bare_distortion: (0.7, 0.6),
-    clipped_piano: (0.8, 0.7),
-}

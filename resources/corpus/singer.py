@@ -1,5 +1,6 @@
 """A singer: spoken syllables, stretched over a tune and voiced again along a singer's pitch curve."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ from resources.corpus.speech import BINS, FRAME, Voice, voices
 from resources.corpus.strings import RATE
 
 _COARSE = 4  # steps to a frame of the envelopes
+_WOMEN = ("slt", "russian")
 
 
 class Sung(NamedTuple):
@@ -42,10 +44,10 @@ class _Words(NamedTuple):
 def sing(random: np.random.Generator, notes: list[Played], *, amateur: bool = False, wild: bool = False) -> Sung:
     """An `amateur` misses the keys. A `wild` singer swoops, and shakes a note by more than a semitone."""
     middle = float(np.median([note.pitch for note in notes]))
-    name = "slt" if random.random() < (0.5 if middle > 60 else 0.12) else one_of(random, list(voices()))
+    name = one_of(random, _WOMEN if random.random() < (0.55 if middle > 60 else 0.1) else list(voices()))
     voice = voices()[name]
     # A higher singer has a shorter throat.
-    size = np.exp(random.normal(0, 0.05)) * np.interp(middle, [50, 66], [0.88, 1.0] if name == "slt" else [1.0, 1.16])
+    size = np.exp(random.normal(0, 0.05)) * np.interp(middle, [50, 66], [0.88, 1.0] if name in _WOMEN else [1.0, 1.16])
     words = _words(random, voice, notes)
     pitch = _pitch_curve(random, notes, words.fresh, amateur, wild)
     pitch += random.choice([0, random.uniform(0.3, 1)]) * _inflections(voice, words)
@@ -53,6 +55,18 @@ def sing(random: np.random.Generator, notes: list[Played], *, amateur: bool = Fa
     sound, strength = _voiced(random, voice, words, pitch, voiced, size)
     voiced &= (strength > 0.045 * np.percentile(strength[voiced], 80)) if voiced.any() else False
     return Sung(sound, _as_heard(notes, pitch, voiced), pitch * voiced)
+
+
+def with_breaths(random: np.random.Generator, sound: Floats, notes: list[Played]) -> Floats:
+    """A gasp in the shape of a vowel, in most of the rests."""
+    voice, level = one_of(random, list(voices().values())), np.zeros(len(CLOCK))
+    for before, note in pairwise(notes):
+        if note.onset - before.offset > 0.2 and random.random() < 0.7:
+            span = _span(max(before.offset + 0.03, note.onset - random.uniform(0.25, 0.6)), note.onset - 0.05)
+            level[span] = np.hanning(len(level[span]))
+    shape = np.exp(voice.periodic[one_of(random, voice.syllables)[1] + 2]) * np.linspace(0, 1, BINS) ** 1.5
+    breaths = _noise(random, level[::_COARSE, None] * shape)
+    return sound + breaths * np.float32(decibels(-random.uniform(10, 30)) * sound.max() / (breaths.max() + 1e-9))
 
 
 def speak(random: np.random.Generator) -> Floats:

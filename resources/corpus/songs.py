@@ -171,6 +171,21 @@ def studio_song(random: np.random.Generator) -> list[Part]:
     return band
 
 
+def harmony_song(random: np.random.Generator) -> list[Part]:
+    """A singer over bass and drums or a whole band, with a quieter voice an octave or a third away."""
+    composer = _songwriter(random, rock=True)
+    band, line = _band(composer, rock=True, doubled=0.2), moved_to(tune_of(composer), random.uniform(50, 68))
+    level = _level_of(band) + random.uniform(-6, 4)
+    singer = parts.sung(random, line, amateur=random.random() < 0.4, wild=random.random() < 0.4)
+    interval = one_of(random, [12, 12, -12, 3, -4])
+    second = parts.sung(random, composer.thickened(singer.notes, (interval,))[len(singer.notes) :])
+    return [
+        *band,
+        _produced(random, singer._replace(role=MELODY), level),
+        _produced(random, second, level - random.uniform(3, 11)),
+    ]
+
+
 def _answering(composer: Composer, sung: list[Played]) -> Part:
     """An instrument's line, in the singer's rests or all through."""
     random, low = composer.random, composer.random.integers(50, 70)

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+import av
 import numpy as np
 import soundfile
 from scipy.signal import find_peaks
@@ -20,6 +21,10 @@ FOLDER = WORK / "speech"
 FRAME = 0.008  # seconds
 BINS = 257  # from 0 to 8 kHz
 _RECORDED = Path("/usr/share/pocketsphinx/test/data")
+_PROMPTS = {
+    "italian": Path("/usr/share/asterisk/sounds/it_IT_m_Carlo"),
+    "russian": Path("/usr/share/asterisk/sounds/ru_RU_f_IvrvoiceRU"),
+}
 _SYNTHETIC = ("slt", "awb", "rms", "kal16")
 _VOWELS = "aa aa aa ae ah ao aw ay ay eh er ey ey ih iy iy ow ow oy uh uw uw"
 _OPENINGS = "b ch d d dh f g hh jh k l l m m n n p r r s s sh t t v w w y y z"
@@ -54,6 +59,9 @@ def _sources() -> Iterator[tuple[str, Floats]]:
     for name in ("librivox", "cards"):
         yield name, np.concatenate([soundfile.read(path)[0] for path in sorted((_RECORDED / name).glob("*.wav"))])
     yield "commands", np.concatenate([np.fromfile(path, "<i2") / 32768 for path in sorted(_RECORDED.glob("*.raw"))])
+    for name, folder in _PROMPTS.items():
+        paths = [path for path in sorted(folder.glob("[cdpqv]*.g722")) if 12_000 < path.stat().st_size < 40_000]
+        yield name, np.concatenate([_decoded(path) for path in paths[:50]])
     for seed, name in enumerate(_SYNTHETIC):
         random, phones = np.random.default_rng(seed), ["pau"]
         for _ in range(320 if name == "slt" else 180):
@@ -64,6 +72,11 @@ def _sources() -> Iterator[tuple[str, Floats]]:
             command = ["flite", "-voice", name, "-p", " ".join([*phones, "pau"]), "-o", path]
             subprocess.run(command, check=True, capture_output=True)
             yield name, soundfile.read(path)[0]
+
+
+def _decoded(path: Path) -> Floats:
+    with av.open(path, format="g722") as file:
+        return np.concatenate([frame.to_ndarray()[0] for frame in file.decode()]) / 32768
 
 
 def _analysed(sound: Floats) -> Voice:

@@ -11,8 +11,8 @@ from torch.nn import functional
 from amtstudio.networks.features import DRUM_BANDS
 from amtstudio.networks.layout import DRUM_DILATIONS
 from amtstudio.networks.vocabulary import KIT
-from resources.corpus import scenes
-from resources.corpus.dataset import CLIPS, FRAMES, clip_path, make_clip
+from resources.corpus import menus, scenes
+from resources.corpus.dataset import FRAMES, SECOND_ROUND_CLIPS, clip_path, make_clip
 from resources.networks.examples import Clip, load_clip, nearness, source_of
 from resources.networks.note_model import matrix
 from resources.networks.training import Plan, train
@@ -85,7 +85,7 @@ def first_round(network: nn.Module, random: np.random.Generator, _: int) -> Tens
 
 def second_round(network: nn.Module, random: np.random.Generator, _: int) -> Tensor:
     """With more music that has no drums: a piano's hammers are easily taken for them."""
-    return losses(network, random, _example(random, CLIPS, 0.3))
+    return losses(network, random, _example(random, SECOND_ROUND_CLIPS, 0.3))
 
 
 def losses(network: nn.Module, random: np.random.Generator, clip: Clip) -> Tensor:
@@ -103,6 +103,6 @@ def losses(network: nn.Module, random: np.random.Generator, clip: Clip) -> Tenso
 
 if __name__ == "__main__":
     for number in _DRUMS_ALONE:
-        make_clip(number, {scenes.drums: scenes.SHARES[scenes.drums]})
+        make_clip(number, {scenes.drums: menus.SHARES[scenes.drums]})
     train(DrumNetwork, first_round, FIRST)
     train(DrumNetwork, second_round, SECOND)

@@ -26,7 +26,13 @@ from resources.networks.training import Plan, train
 FIRST = Plan("notes", steps=8750, batch=4, cooling=0.52)
 SECOND = Plan("notes-2", steps=13000, batch=4, rate=0.005, cooling=0.75, after=FIRST)
 THIRD = Plan("notes-3", steps=640, batch=4, rate=0.0009, cooling=0.8, after=SECOND)
-ROUNDS = {FIRST: curriculum.first_round, SECOND: curriculum.second_round, THIRD: curriculum.third_round}
+LAST = Plan("notes-4", steps=11000, batch=4, rate=0.0035, cooling=0.85, after=THIRD, blended=(0, 5500, 9000))
+ROUNDS = {
+    FIRST: curriculum.first_round,
+    SECOND: curriculum.second_round,
+    THIRD: curriculum.third_round,
+    LAST: curriculum.last_round,
+}
 Choice = Callable[[np.random.Generator, int], curriculum.Draw]
 
 _VOICE = layout.TIMBRES.index("voice")

@@ -1,6 +1,5 @@
-"""The training loop that the networks share. It goes on from its last checkpoint, and ships the last weights."""
+"""The training loop that the networks share. It goes on from its last checkpoint, and ships the weights."""
 
-import shutil
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -25,12 +24,15 @@ class Plan:
     rate: float = 0.008
     cooling: float = 0.6  # the last share of the steps, over which the rate falls to nothing
     after: "Plan | None" = None  # an earlier round, whose weights this one starts from
+    # Checkpoints whose mean is shipped with an equal share of the last weights; step 0 is the start. Late training
+    # fits the synthesised sounds more closely than real ones reward.
+    blended: tuple[int, ...] = ()
 
     def share_of_rate(self, step: int) -> float:
         return min(step / _WARM_UP, 1.0, 0.01 + (1 - step / self.steps) / self.cooling)
 
-    def weights(self) -> Path:
-        return WORK / f"{self.name}.npz"
+    def weights(self, step: int | None = None) -> Path:
+        return WORK / (f"{self.name}.npz" if step is None else f"{self.name}-at-{step}.npz")
 
     def shipped(self) -> Path:
         return ASSETS / f"{self.name}.npz" if self.after is None else self.after.shipped()
@@ -86,6 +88,8 @@ def train(
         mean, done = saved["mean"], saved["step"]
         for each, state in zip([network, *optimisers], saved["states"], strict=True):
             each.load_state_dict(state)
+    elif 0 in plan.blended:
+        _save(plan.weights(0), mean)
     started, recent = time.monotonic(), []
     for step in range(done + 1, plan.steps + 1):
         quick.load_state_dict(network.state_dict())
@@ -108,5 +112,14 @@ def train(
             states = [each.state_dict() for each in (network, *optimisers)]
             torch.save({"states": states, "mean": mean, "step": step}, checkpoint.with_suffix(".part"))
             checkpoint.with_suffix(".part").replace(checkpoint)
-            np.savez(plan.weights(), **{name: value.numpy().astype(np.float16) for name, value in mean.items()})
-    shutil.copy(plan.weights(), plan.shipped())
+            _save(plan.weights(), mean)
+            if step in plan.blended:
+                _save(plan.weights(step), mean)
+    kept = [np.load(plan.weights(step)) for step in plan.blended] or [np.load(plan.weights())]
+    with np.load(plan.weights()) as last:
+        earlier = {name: np.mean([each[name] for each in kept], axis=0, dtype=np.float32) for name in last}
+        _save(plan.shipped(), {name: torch.from_numpy((earlier[name] + last[name]) / 2) for name in last})
+
+
+def _save(path: Path, weights: dict[str, Tensor]) -> None:
+    np.savez(path, **{name: value.numpy().astype(np.float16) for name, value in weights.items()})

@@ -4,6 +4,7 @@ import pytest
 
 from amtstudio.notation.derive import derive_score
 from amtstudio.notation.score import Clef
+from tests import sounds
 from tests.notation.music import play, read, steady
 
 # Metre, tempo, upbeat in quarter notes, key, and the music. The tunes are traditional.
@@ -23,6 +24,11 @@ TUNES = {
         "A4:8 | C5:4 D5:8 E5:8. F5:16 E5:8 | D5:4 B4:8 G4:8. A4:16 B4:8 | C5:4 A4:8 A4:8. G#4:16 A4:8 | "
         "B4:4 G#4:8 E4:4 A4:8 | C5:4 D5:8 E5:8. F5:16 E5:8 | D5:4 B4:8 G4:8. A4:16 B4:8 | "
         "C5:8. B4:16 A4:8 G#4:8. F#4:16 G#4:8 | A4:4. A4:4",
+    ),
+    "jolly good fellow": (
+        *("6/8", 96, 0.5, "G"),
+        "G4:8 | B4:4 B4:8 B4:8 A4:8 B4:8 | C5:4. B4:4 B4:8 | A4:4 A4:8 A4:8 G4:8 A4:8 | B4:4. G4:4 A4:8 | "
+        "B4:4 B4:8 B4:8 A4:8 B4:8 | C5:4. E5:4 E5:8 | D5:4 D5:8 C5:4 A4:8 | G4:4.~ G4:4",
     ),
     "a tune with rests": (
         *("4/4", 112, 1, "Eb"),
@@ -60,15 +66,19 @@ HYMNS = {
 TOUCHES = [(1.0, 0.0), (0.92, 0.008), (0.85, 0.015)]  # the share of each value that sounds, and seconds of unevenness
 
 
-def check(music, held, unevenness):
-    metre, tempo, upbeat, key, *staves = music
+def performed(music, held=0.95, unevenness=0.008):
+    metre, tempo, upbeat, _, *staves = music
     grid = steady(metre, tempo)
     notes = [
         note
         for seed, staff in enumerate(staves)
         for note in play(staff, grid, upbeat, held=held, unevenness=unevenness, seed=seed)
     ]
-    score = derive_score(notes, grid)
+    return notes, grid
+
+
+def check(music, score):
+    metre, tempo, _, key, *staves = music
     (part,) = score.parts
     assert [read(score, staff) for staff in range(len(part.staves))] == staves
     assert not any(bar.voices[1] for staff in part.staves for bar in staff)
@@ -80,13 +90,20 @@ def check(music, held, unevenness):
 @pytest.mark.parametrize(("held", "unevenness"), TOUCHES)
 @pytest.mark.parametrize("name", TUNES)
 def test_a_tune(name, held, unevenness):
-    check(TUNES[name], held, unevenness)
+    check(TUNES[name], derive_score(*performed(TUNES[name], held, unevenness)))
 
 
 @pytest.mark.parametrize(("held", "unevenness"), TOUCHES)
 @pytest.mark.parametrize("name", HYMNS)
 def test_a_hymn(name, held, unevenness):
-    check(HYMNS[name], held, unevenness)
+    check(HYMNS[name], derive_score(*performed(HYMNS[name], held, unevenness)))
+
+
+@pytest.mark.parametrize("name", ["auld lang syne", "amazing grace", "jolly good fellow", "a tune with rests", *HYMNS])
+def test_from_its_sound_with_nothing_set(name):
+    music = (TUNES | HYMNS)[name]
+    notes, _ = performed(music)
+    check(music, sounds.transcribed(sounds.recording(notes, decay=1.5), own_iterations=0).score())
 
 
 @pytest.mark.parametrize("name", TUNES)

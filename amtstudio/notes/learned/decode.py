@@ -24,12 +24,12 @@ _HI_HATS = [KIT.index(drum) for drum in (42, 46)]
 class Decoder:
     spread: float = 0.6  # how far an onset's mass counts beside its peak: soft attacks give low, wide peaks
     body: float = 0.25  # how far the note's sounding on counts beside its onset
-    entry: float = 0.65  # the confidence of a note that sounds steadily and had no onset
+    entry: float = 0.55  # the confidence of a note that sounds steadily and had no onset
     entry_steps: int = 4  # and how long it must last
     release: float = 0.42  # a note ends when the probability that it sounds falls below this
     stop: float = 0.6  # or at an offset this probable
     curve: float = 1.9  # bends the confidence, so that 0.5 is the best threshold
-    soft: float = 2.0  # steps by which the softest attack is felt later than it begins
+    soft: float = 2.2  # steps by which the softest attack is felt later than it begins
     late: float = 0.7  # steps added to each note, which players hold a little past where its sound fades
 
     def candidates(self, outputs: Outputs, key: int) -> Table:

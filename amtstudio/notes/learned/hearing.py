@@ -21,11 +21,11 @@ from amtstudio.notes.proposals import SURE, Table, joined, sure_of
 from amtstudio.spectra.spectrogram import Spectrogram
 
 NOTES = Decoder()
-MELODY = LineDecoder(silence=-1.0, change=2.3, edge=0.5, snap=1, late=0.15, delay=-0.3, scoop=3.5, most_gain=20)
-VOICE = LineDecoder(shortest=3, repeat=0.7, curve=0.3, delay=0.35, scoop=3.5)
+MELODY = LineDecoder(silence=-1.0, change=2.3, edge=0.5, late=0.15, delay=-0.3, most_gain=20)
+VOICE = LineDecoder(shortest=3, repeat=0.85, curve=0.3, delay=-0.08)
 BASS = LineDecoder()
 # A singer alone tends to be flat, and part of the tuning that is found is mere chance. Both are in semitones.
-_FLAT, _CHANCE_TUNING = 0.15, 0.25
+_FLAT, _CHANCE_TUNING = 0.15, 0.4
 _BEFORE_LEAVING = 0.6  # the share of such a singer's note that comes before the move to the next
 _MOST_PROFILES = 200
 _TIMBRE_STEPS = 4  # slow steps from a note's start over which its timbre is taken

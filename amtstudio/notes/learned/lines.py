@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from amtstudio.core.arrays import Floats, Ints, true_runs
-from amtstudio.core.curve import RANGE
 from amtstudio.core.parallel import checkpoint
 from amtstudio.core.pitch import LOWEST_KEY
 from amtstudio.notes.learned.decode import centres_of, frames_of
@@ -13,7 +12,6 @@ from amtstudio.notes.pickers.base import local_peaks, windows
 from amtstudio.notes.proposals import Table, table_of
 
 _JOINED = 1.2  # steps between two notes that are only the doubt over where the second starts
-_PLAIN_ONSET = 0.8
 _FLOOR = 1e-4
 _SURE_ODDS = 20.0
 _FAINTEST = 0.02  # where a line is less likely than this it is silent, and need not be searched
@@ -32,7 +30,6 @@ class LineDecoder:
     snap: int = 2  # steps by which a note's start may move to an onset
     late: float = 0.3  # steps added to a note that ends in silence
     delay: float = 0.0  # steps added to each start
-    scoop: float = 0.0  # steps: a shorter note that slides into a longer one is its beginning
     most_gain: float = 1.0  # by which the odds that the line sounds may be raised
 
     def candidates(self, line: Floats, onsets: Floats, loudness: Floats, voiced: Floats) -> Table:
@@ -52,7 +49,7 @@ class LineDecoder:
             if path[start] >= 0 and end - start >= self.shortest
             for row in self._notes(int(path[start]), start, end, onsets, voiced)
         ]
-        starts, ends, keys, sureness, _ = self._without_scoops(np.array(rows).reshape(-1, 5)).T
+        starts, ends, keys, sureness = np.array(rows).reshape(-1, 4).T
         starts = starts + self.delay
         following = np.append(starts[1:], np.inf)
         ends = np.where(following - ends < _JOINED, following, np.minimum(ends + self.late, following))
@@ -65,15 +62,6 @@ class LineDecoder:
             velocity=10 ** (loudness[at] / 2),
             confidence=np.minimum(sureness, 1) ** self.curve,
         )
-
-    def _without_scoops(self, rows: Floats) -> Floats:
-        starts, ends, keys, _, struck = rows.T
-        lengths, leaps = ends - starts, np.abs(np.diff(keys))
-        slides = (starts[1:] - ends[:-1] < _JOINED) & (leaps > 0) & (leaps <= RANGE) & (struck[1:] < _PLAIN_ONSET)
-        scoops = np.flatnonzero(slides & (lengths[:-1] < np.minimum(self.scoop, lengths[1:])))
-        for scoop in scoops.tolist():
-            rows[scoop + 1, 0] = rows[scoop, 0]
-        return np.delete(rows, scoops, axis=0)
 
     def _search(self, line: Floats, onsets: Floats, voiced: Floats) -> Ints:
         """Viterbi's path, with -1 for silence."""
@@ -100,10 +88,7 @@ class LineDecoder:
         return np.append(keys, -1)[path]
 
     def _notes(self, key: int, start: int, end: int, onsets: Floats, voiced: Floats) -> list[tuple[float, ...]]:
-        """A stretch on one key, cut where it is struck or sung again.
-
-        Rows of start, end, key, sureness, and the strength of the stretch's first onset.
-        """
+        """A stretch on one key, cut where it is struck or sung again. Rows of start, end, key and sureness."""
         first = max(0, start - self.snap - 1)
         # A singer's onset is shared among the keys that the voice passes.
         onset = onsets[max(0, key - 1) : key + 2, first:end].sum(axis=0, dtype=np.float32)
@@ -112,8 +97,7 @@ class LineDecoder:
         opening = np.abs(times - start + 0.5) <= self.snap
         starts = [float(times[opening][strengths[opening].argmax()]) if opening.any() else start - 0.5]
         starts += times[(strengths > self.repeat) & (times > starts[0] + 2.5) & (times < end - 2.5)].tolist()
-        struck = float(strengths[opening].max(initial=0))
         return [
-            (begin, finish, key, float(voiced[max(0, round(begin)) :][: max(1, round(finish - begin))].mean()), struck)
+            (begin, finish, key, float(voiced[max(0, round(begin)) :][: max(1, round(finish - begin))].mean()))
             for begin, finish in zip(starts, [*starts[1:], end - 0.5], strict=True)
         ]
