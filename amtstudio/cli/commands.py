@@ -1,5 +1,6 @@
 """One function a command. Each returns the exit status."""
 
+import gc
 import json
 from argparse import Namespace
 from dataclasses import fields
@@ -177,6 +178,10 @@ def window(arguments: Namespace) -> int:
 
         lesson = find_lesson(arguments.lesson)
     check_window_can_open()
-    from amtstudio.gui.app import run_window
+    gc.disable()  # loading Qt makes many objects and no garbage, and the window collects for itself
+    try:
+        from amtstudio.gui.app import run_window
 
-    return run_window(arguments.file, demo=arguments.demo, lesson=lesson)
+        return run_window(arguments.file, demo=arguments.demo, lesson=lesson)
+    finally:
+        gc.enable()

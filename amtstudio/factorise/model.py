@@ -14,7 +14,7 @@ from amtstudio.factorise.penalties import Penalty
 # Factors stay above this: products of two are then still normal floats, and subnormals are slow.
 TINY = 1e-12
 # Cells of the spectrogram in a block: few enough to stay in cache, and enough that threads seldom wait on each other.
-_BLOCK_CELLS = 150_000
+_BLOCK_CELLS = 185_000
 _MOST_COPIED_BYTES = 2**25  # a smaller spectrogram is cut into blocks once, and not in every pass
 # A negative penalty gradient may take the denominator down to this share of its unpenalised value.
 _DENOMINATOR_GUARD = 0.25

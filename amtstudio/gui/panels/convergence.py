@@ -99,7 +99,8 @@ class ConvergencePanel(Panel):
         iterations, colours = np.arange(1.0, len(fits) + 1), self.theme.colours
         self.jumps = jumps_in(self._steps)
         # No line joins the costs of two different dictionaries.
-        joined = ~np.isin(iterations + 1, [jump.iteration for jump in self.jumps if jump.afresh])
+        fresh = {jump.iteration for jump in self.jumps if jump.afresh}
+        joined = np.array([iteration + 1 not in fresh for iteration in iterations], bool)
         self.fit.setData(iterations, fits, pen=self.theme.pen(colours.accent, 1.6), connect=joined)
         shown = np.isfinite(penalties)
         joined = joined & np.append(shown, False)[1:]
