@@ -9,6 +9,7 @@ import numpy as np
 from amtstudio.core.arrays import Floats, Ints
 from amtstudio.core.errors import SettingError
 
+OVERTONES = (12, 19, 24, 28, 31, 36)  # semitones up to each note whose partials all lie among those of this one
 CONCERT_A = 440.0
 LOWEST_KEY = 21
 HIGHEST_KEY = 108

@@ -129,7 +129,7 @@ class MainWindow(Shell):
         self._restore_layout()
         self.setAcceptDrops(True)
         self.welcome.setFocus()
-        session.tracks_changed.connect(self._show_tracks_if_several)
+        session.tracks_changed.connect(lambda: self.turns.add(self.tracks, self._show_tracks_if_several))
         self._track_count = 0
 
     def _make_menus(self) -> None:
@@ -227,6 +227,7 @@ class MainWindow(Shell):
     def _show_tracks_if_several(self) -> None:
         count = len(self.session.document.tracks)
         if (count > 1) != (self._track_count > 1):
+            self.turns.paint_in_turn(self.settings_column)
             self.sections["Tracks"].expand(count > 1)
         self._track_count = count
 

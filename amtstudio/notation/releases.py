@@ -3,11 +3,11 @@
 import numpy as np
 
 from amtstudio.core.arrays import Bools, Ints
+from amtstudio.core.pitch import OVERTONES
 from amtstudio.notation.features import Played
 from amtstudio.notation.instruments import OVERLAP
 
 _TOGETHER = 0.05  # seconds
-_COVERING = (12, 19, 24, 28, 31, 36)  # semitones down to a note whose partials include all of this one's
 _MOST_HELD = 0.08  # the share of notes that plainly sound through the next, in music where as a rule none does
 _WIDEST_STEP = 9  # semitones from one note of a tune to the next
 
@@ -34,7 +34,7 @@ def with_hidden_releases(played: Played, heard: Bools) -> Played:
 
 def _covered(pitches: Ints, chord: Ints, until: Ints) -> Bools:
     """Whether a note of the next chord hides each note. Each is in the chords from its own up to `until`."""
-    changes = np.zeros((chord[-1] + 2, 128 + max(_COVERING)), np.int8)  # a pitch below 0 wraps round to silence
+    changes = np.zeros((chord[-1] + 2, 128 + max(OVERTONES)), np.int8)  # a pitch below 0 wraps round to silence
     np.add.at(changes, (chord, pitches), 1)
     np.add.at(changes, (until, pitches), -1)
-    return changes.cumsum(axis=0, dtype=np.int8)[chord[:, None] + 1, pitches[:, None] - _COVERING].any(axis=1)
+    return changes.cumsum(axis=0, dtype=np.int8)[chord[:, None] + 1, pitches[:, None] - OVERTONES].any(axis=1)

@@ -5,6 +5,7 @@ import numpy as np
 from amtstudio.core.note import BASS_TRACK, DEFAULT_TRACK, DRUM_TRACK, MELODY_TRACK, Track
 from amtstudio.networks.vocabulary import TIMBRES
 from amtstudio.notes.blending import partners
+from amtstudio.notes.homophony import with_steady_parts
 from amtstudio.notes.learned.hearing import Hearing
 from amtstudio.notes.proposals import SURE, Proposals, Table, joined, sure_of
 
@@ -91,7 +92,7 @@ def _one_track(hearing: Hearing, content: str) -> tuple[Track, Table]:
         timbre = "voice"
     if timbre not in _FIXED_PITCH and _is_a_line(sure_of(table)):
         table = hearing.with_curves(table)
-    return Track(DEFAULT_TRACK, PROGRAMS[timbre]), table
+    return Track(DEFAULT_TRACK, PROGRAMS[timbre]), with_steady_parts(table)
 
 
 def _band(hearing: Hearing, least_melody: float) -> list[tuple[Track, Table]]:
