@@ -47,7 +47,9 @@ def expected_tables() -> dict[Path, str]:
 
 def _settle(window: MainWindow) -> None:
     loop, timer = QEventLoop(), QTimer(interval=300)
-    timer.timeout.connect(lambda: window.runs.runner is None and window.session.tasks.idle and loop.quit())
+    timer.timeout.connect(
+        lambda: window.runs.runner is None and window.session.tasks.idle and window.turns.idle and loop.quit()
+    )
     timer.start()
     loop.exec()
 

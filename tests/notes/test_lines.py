@@ -1,7 +1,6 @@
 """From the network's probabilities to the notes of one line."""
 
 import numpy as np
-import pytest
 
 from amtstudio.core.curve import make_curve
 from amtstudio.core.pitch import LOWEST_KEY
@@ -18,22 +17,17 @@ def decoded(*stretches):
         line[pitch - LOWEST_KEY, step : step + length] = 0.99
         onsets[pitch - LOWEST_KEY, step - 1 : step + 1] = 0.95 * struck
         step += length
-    return LineDecoder(scoop=3.5).candidates(line, onsets, 0 * line, line.sum(axis=0))
+    return LineDecoder().candidates(line, onsets, 0 * line, line.sum(axis=0))
 
 
-def test_a_scoop_is_the_beginning_of_its_note():
-    (note,) = decoded((58, 3, True), (60, 12, False))
-    assert note["pitch"] == 60
-    assert note["onset"] == decoded((58, 3, True))[0]["onset"]
+def test_a_new_pitch_or_a_new_syllable_starts_a_note():
+    notes = decoded((58, 8, True), (60, 12, False), (60, 8, False), (60, 8, True))
+    assert notes["pitch"].tolist() == [58, 60, 60]
+    assert notes["offset"][:-1].tolist() == notes["onset"][1:].tolist()
 
 
-@pytest.mark.parametrize(
-    "stretches",
-    [[(58, 3, True), (60, 12, True)], [(58, 8, True), (60, 12, False)], [(55, 3, True), (60, 12, False)]],
-    ids=["a new syllable", "a long note", "a leap"],
-)
-def test_what_is_no_scoop_stays_a_note(stretches):
-    assert decoded(*stretches)["pitch"].tolist() == [pitch for pitch, _, _ in stretches]
+def test_a_passing_step_is_no_note():
+    assert decoded((58, 8, True), (59, 1, False), (60, 12, True))["pitch"].tolist() == [58, 60]
 
 
 def test_a_note_s_pitch_is_the_middle_of_its_curve():
