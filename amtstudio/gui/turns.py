@@ -16,7 +16,7 @@ class Turns(QObject):
         super().__init__(parent)
         self._waiting: dict[object, Callable[[], object]] = {}
         self._timer = QTimer(self, interval=_PAUSE_MILLISECONDS, singleShot=True)
-        self._timer.timeout.connect(self._take_one)
+        self._timer.timeout.connect(self.take_one)
 
     @property
     def idle(self) -> bool:
@@ -33,7 +33,8 @@ class Turns(QObject):
             widget.setUpdatesEnabled(False)
             self.add(widget, partial(_paint, widget))
 
-    def _take_one(self) -> None:
+    def take_one(self) -> None:
+        self._timer.stop()
         self._waiting.pop(next(iter(self._waiting)))()
         if self._waiting:
             self._timer.start()

@@ -129,7 +129,7 @@ class MainWindow(Shell):
         self._restore_layout()
         self.setAcceptDrops(True)
         self.welcome.setFocus()
-        session.tracks_changed.connect(lambda: self.turns.add(self.tracks, self._show_tracks_if_several))
+        session.tracks_changed.connect(self._follow_tracks)
         self._track_count = 0
 
     def _make_menus(self) -> None:
@@ -223,6 +223,12 @@ class MainWindow(Shell):
     def _remember_settings(self) -> None:
         if self.lesson.lesson is None:  # a lesson's are not the user's
             self.scope.remember()
+
+    def _follow_tracks(self) -> None:
+        if self.session.running:
+            self.turns.add(self.tracks, self._show_tracks_if_several)
+        else:
+            self._show_tracks_if_several()
 
     def _show_tracks_if_several(self) -> None:
         count = len(self.session.document.tracks)

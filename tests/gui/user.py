@@ -39,9 +39,11 @@ class User:
 
     def until(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
+        while not self.window.turns.idle:  # or what is on show would depend on the moment
+            self.window.turns.take_one()
 
     def wait(self):
-        self.until(lambda: self.window.runs.runner is None and self.session.tasks.idle and self.window.turns.idle)
+        self.until(lambda: self.window.runs.runner is None and self.session.tasks.idle)
         # The last result may have shown a widget, such as the chords' row. Each layout then asks its parent's.
         for _ in range(_LAYOUT_DEPTH):
             QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
